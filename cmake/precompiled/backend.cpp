@@ -1,3 +1,4 @@
 #include <ghostflow/linear/eigen_direct.hpp>
 
-template ghostflow::Factor ghostflow::detail::eigen_factor<>(LinearSystem&, FactorUse, double);
+template ghostflow::Factor ghostflow::detail::direct_factor<ghostflow::detail::EigenSolvers<>>(
+    LinearSystem&, FactorUse, std::optional<double>);

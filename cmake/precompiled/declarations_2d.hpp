@@ -5,4 +5,5 @@
 #include <ghostflow/flow/solver.hpp>
 
 extern template class ghostflow::Solver<2>;
-extern template ghostflow::Factor ghostflow::detail::eigen_factor<>(LinearSystem&, FactorUse, double);
+extern template ghostflow::Factor ghostflow::detail::direct_factor<ghostflow::detail::EigenSolvers<>>(
+    LinearSystem&, FactorUse, std::optional<double>);

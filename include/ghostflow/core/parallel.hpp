@@ -8,7 +8,7 @@ namespace ghostflow::detail {
 
 using ChunkFunction = void (*)(const void* body, int begin, int end);
 
-/// The library's only OpenMP region. An exception leaves it as that of the first chunk that threw.
+/// The library's only parallel region. An exception leaves it as that of the first chunk that threw.
 inline void run_chunks(int size, int grain, ChunkFunction call, const void* body) {
   const int chunks = (size + grain - 1) / grain;
   if (chunks <= 1) {
@@ -53,6 +53,17 @@ void parallel_for(int size, int grain, const Body& body) {
   });
 }
 
+/// A loop whose passes are independent, for the compiler to vectorise whatever its options.
+template <class Body>
+void simd_for(int begin, int end, const Body& body) {
+#ifdef _OPENMP
+#pragma omp simd
+#endif
+  for (int i = begin; i < end; ++i) {
+    body(i);
+  }
+}
+
 /// The values of body(begin, end) on each chunk, in order, for a reduction that is the same on every run.
 template <class Body>
 auto parallel_partials(int size, int grain, const Body& body) {
@@ -63,6 +74,31 @@ auto parallel_partials(int size, int grain, const Body& body) {
 
 /// The grain for loops that do a few operations on each entry of a long vector.
 inline constexpr int vector_grain = 8192;
+
+/// Those of [0, size) for which a quick test holds, ascending.
+template <class Test>
+std::vector<int> parallel_select(int size, const Test& holds) {
+  const auto partials = parallel_partials(size, vector_grain / 2, [&](int begin, int end) {
+    std::vector<int> found;
+    for (int i = begin; i < end; ++i) {
+      if (holds(i)) {
+        found.push_back(i);
+      }
+    }
+    return found;
+  });
+  std::vector<int> all;
+  for (const std::vector<int>& found : partials) {
+    all.insert(all.end(), found.begin(), found.end());
+  }
+  return all;
+}
+
+template <class Vector>
+void parallel_zero(Vector& vector) {
+  parallel_chunks(static_cast<int>(vector.size()), vector_grain,
+                  [&](int begin, int end) { std::fill(vector.data() + begin, vector.data() + end, 0); });
+}
 
 template <class Vector>
 void parallel_copy(const Vector& from, Vector& to) {

@@ -5,6 +5,7 @@
 #include <ghostflow/core/parallel.hpp>
 #include <ghostflow/core/simd.hpp>
 #include <limits>
+#include <numeric>
 #include <vector>
 
 namespace ghostflow {
@@ -42,7 +43,11 @@ struct RowChunk {
 /// Joins chunks into one matrix, and frees each as it goes.
 inline SparseRows join_rows(std::vector<RowChunk> chunks, int rows, int columns) {
   std::size_t entries = 0;
+  std::vector<std::size_t> first_entry;
+  std::vector<int> first_row{0};
   for (const RowChunk& chunk : chunks) {
+    first_entry.push_back(entries);
+    first_row.push_back(first_row.back() + count(chunk.ends));
     entries += chunk.columns.size();
   }
   if (entries > static_cast<std::size_t>(std::numeric_limits<int>::max())) {
@@ -50,16 +55,17 @@ inline SparseRows join_rows(std::vector<RowChunk> chunks, int rows, int columns)
   }
   SparseRows matrix(rows, columns);
   matrix.resizeNonZeros(static_cast<Eigen::Index>(entries));
-  int* row_start = matrix.outerIndexPtr();
-  for (RowChunk& chunk : chunks) {
-    const int first = *row_start;
+  parallel_for(count(chunks), 1, [&](int index) {
+    RowChunk& chunk = chunks[index];
+    const auto first = static_cast<int>(first_entry[index]);
+    int* row_start = matrix.outerIndexPtr() + first_row[index];
     std::copy(chunk.columns.begin(), chunk.columns.end(), matrix.innerIndexPtr() + first);
     std::copy(chunk.values.begin(), chunk.values.end(), matrix.valuePtr() + first);
     for (const int end : chunk.ends) {
       *++row_start = first + end;
     }
     chunk = {};
-  }
+  });
   return matrix;
 }
 
@@ -96,23 +102,32 @@ template <int C>
   return sum;
 }
 
-/// The columns for which index_of[column] is not negative, renumbered by it. It must keep their order.
-inline SparseRows select_columns(const SparseRows& matrix, const std::vector<int>& index_of, int columns) {
+/// The columns for which index_of(column) is not negative, renumbered by it. It must keep their order.
+template <class IndexOf>
+SparseRows select_columns(const SparseRows& matrix, const IndexOf& index_of, int columns) {
   const int rows = static_cast<int>(matrix.rows());
-  auto chunks = parallel_partials(rows, 1024, [&](int begin, int end) {
-    RowChunk chunk;
-    chunk.reserve(matrix.outerIndexPtr()[end] - matrix.outerIndexPtr()[begin]);
-    for (int row = begin; row < end; ++row) {
+  SparseRows result(rows, columns);
+  int* starts = result.outerIndexPtr();
+  parallel_for(rows, 512, [&](int row) {
+    int kept = 0;
+    for_each_in_row(matrix, row, [&](int column, double) { kept += index_of(column) >= 0 ? 1 : 0; });
+    starts[row + 1] = kept;
+  });
+  std::partial_sum(starts, starts + rows + 1, starts);
+  result.resizeNonZeros(starts[rows]);
+  parallel_for(rows, 512, [&](int row) {
+    int* places = result.innerIndexPtr() + starts[row];
+    double* values = result.valuePtr() + starts[row];
+    if (starts[row + 1] > starts[row]) {
       for_each_in_row(matrix, row, [&](int column, double value) {
-        if (index_of[column] >= 0) {
-          chunk.add(index_of[column], value);
+        if (const int index = index_of(column); index >= 0) {
+          *places++ = index;
+          *values++ = value;
         }
       });
-      chunk.end_row();
     }
-    return chunk;
   });
-  return join_rows(std::move(chunks), rows, columns);
+  return result;
 }
 
 }  // namespace detail

@@ -123,7 +123,7 @@ inline SparseRows assemble_rows(const OperatorSum& operators, const Selection& r
     RowSum sum = std::exchange(kept_sum, {});
     sum.resize(columns);
     RowChunk chunk;
-    chunk.reserve(32 * (end - begin));
+    chunk.reserve(48 * (end - begin));
     for (int row = begin; row < end; ++row) {
       for (const LocalRow& source : sources[row]) {
         terms[source.term]->for_each_in_row(source.item, source.row,
@@ -141,9 +141,14 @@ inline SparseRows assemble_rows(const OperatorSum& operators, const Selection& r
   return join_rows(std::move(chunks), rows.size(), columns);
 }
 
+/// The chosen columns.
+inline SparseRows select_columns(const SparseRows& rows, const Selection& chosen) {
+  return select_columns(rows, [&](int column) { return chosen.index_of[column]; }, chosen.size());
+}
+
 /// The square matrix on the chosen unknowns.
 inline SparseRows assemble(const OperatorSum& operators, const Selection& chosen) {
-  return select_columns(assemble_rows(operators, chosen), chosen.index_of, chosen.size());
+  return select_columns(assemble_rows(operators, chosen), chosen);
 }
 
 }  // namespace ghostflow::detail

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <Eigen/Core>
+#include <algorithm>
 #include <ghostflow/core/parallel.hpp>
 #include <ghostflow/core/vec.hpp>
 #include <ghostflow/fem/table.hpp>
@@ -77,7 +78,13 @@ class LocalSystems {
   }
 
   void allocate() {
-    values_.assign(value_count_, 0.0);
+    if (const auto needed = static_cast<Eigen::Index>(value_count_); values_.size() < needed) {
+      values_.resize(needed + needed / 8);  // the next step's are about as many
+    }
+    parallel_chunks(size(), 256, [&](int begin, int end) {
+      std::fill(values_.data() + items_[begin].first_value,
+                values_.data() + (end < size() ? items_[end].first_value : value_count_), 0.0);
+    });
     local_vectors_.assign(unknowns_.size(), 0.0);
   }
 
@@ -189,7 +196,7 @@ class LocalSystems {
   std::vector<int> unknowns_;
   std::size_t value_count_ = 0;
   // Filled through views, as a span's elements are.
-  mutable std::vector<double> values_;
+  mutable Eigen::VectorXd values_;
   mutable std::vector<double> local_vectors_;
 };
 

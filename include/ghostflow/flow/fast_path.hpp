@@ -44,10 +44,11 @@ class FastPath {
     return outcome;
   }
 
-  /// Makes the next solve start with new factors, and a fuller one for the velocity.
+  /// Makes the next solve start with new factors, and fuller ones for the velocity.
   void forget() {
     mass_ = 0;
     ++drops_tried_;
+    projection_ = nullptr;
     band_.forget();
   }
 
@@ -86,7 +87,6 @@ class FastPath {
     const bool new_weights = (!system.resting().empty() || system.level().has_grad_div) && scales != scales_;
     if (new_step || new_weights || convective || convective_) {
       mass_ = 0;  // in case the backend throws
-
       factorise_velocity(system, use, convective ? &state : nullptr);
       scales_ = scales;
       convective_ = convective;
@@ -96,15 +96,25 @@ class FastPath {
     return true;
   }
 
-  /// The sparsest factor that is accurate enough.
+  /// The sparsest factors that are accurate enough.
   void factorise_velocity(const System<D>& system, FactorUse use, const Eigen::VectorXd* state) {
     constexpr std::array drops{0.015, 0.003};
+    const bool is_plain = state == nullptr && system.resting().empty();
+    velocity_ = nullptr;
     if (const double mass = system.coefficients.mass; std::abs(mass - mass_of_drops_) > 0.1 * mass) {
       mass_of_drops_ = mass;
       drops_tried_ = 0;
+      projection_ = nullptr;
+      // Grad-div shrinks the response to a gradient so much that no factor without it can stand in.
+      if (!system.level().has_grad_div) {
+        projection_ = incomplete_factor(VelocityMatrix<D>(system).mass_and_viscosity(), drops[0]);
+      }
     }
-    velocity_ = nullptr;
-    LinearSystem linear = VelocityMatrix<D>(system, state).build();
+    if (is_plain && projection_) {
+      velocity_ = projection_;
+      return;
+    }
+    LinearSystem linear = VelocityMatrix<D>(system).whole(state);
     for (; drops_tried_ < count(drops); ++drops_tried_) {
       if (velocity_ = incomplete_factor(linear, drops[drops_tried_]); velocity_) {
         return;
@@ -124,28 +134,34 @@ class FastPath {
     });
   }
 
-  /// u* = A⁻¹r, p = S⁻¹(B u* − r_p), u = u* − A⁻¹Bᵀp. It leaves u* in place of the residual.
+  /// u* = A⁻¹r, p = S⁻¹(B u* − r_p), u = u* − A⁻¹Bᵀp. It leaves u* and p in place of the residual. The
+  /// gradient is smooth, so the last solve can do without the penalty and convection, which make A's dear.
   void block_step(const System<D>& system, Eigen::VectorXd& residual, Eigen::VectorXd& correction,
                   PhaseClock& clock) {
-    const Model<D>& model = system.model();
-    clock.time(Work::coupling, [&] { parallel_copy(residual, correction); });
     clock.time(Work::velocity_solves, [&] { velocity_(residual.data()); });
     clock.time(Work::coupling, [&] {
       system.keep_free(residual);
-      system.subtract_coupling(BulkTerms::divergence, residual, correction);
-      system.level().closed.balance(correction);
+      system.subtract_coupling(BulkTerms::divergence, residual, residual);
+      system.level().closed.balance(residual);
     });
-    clock.time(Work::pressure_solves, [&] { schur_->solve(&correction[model.layout.pressure(0)]); });
+    clock.time(Work::pressure_solves, [&] { schur_->solve(&residual[system.model().layout.pressure(0)]); });
     clock.time(Work::coupling, [&] {
-      system.subtract_coupling(BulkTerms::gradient, correction, correction);
+      parallel_zero(correction);
+      system.subtract_coupling(BulkTerms::gradient, residual, correction);
       system.keep_free(correction);
     });
-    clock.time(Work::velocity_solves, [&] { velocity_(correction.data()); });
-    system.keep_free(correction);
+    clock.time(Work::velocity_solves, [&] { (projection_ ? projection_ : velocity_)(correction.data()); });
+    clock.time(Work::coupling, [&] {
+      parallel_chunks(count(correction), vector_grain, [&](int begin, int end) {
+        correction.segment(begin, end - begin) += residual.segment(begin, end - begin);
+      });
+      system.keep_free(correction);
+    });
   }
 
   BandFactor<D> band_;
   Factor velocity_;
+  Factor projection_;  ///< of mass and viscosity alone; empty if velocity_ must serve
   std::optional<SchurInverse<D>> schur_;
   double mass_ = 0;  ///< the α of the factors
   FlowScales scales_;

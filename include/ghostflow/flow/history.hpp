@@ -22,6 +22,7 @@ class History {
     double step = 0;  ///< the time since the state before
     Eigen::VectorXd values;
     std::vector<char> is_known;  ///< for each unknown: whether it was active
+    std::vector<int> missing;    ///< those that were not
   };
 
   [[nodiscard]] int size() const { return count(states_); }
@@ -37,6 +38,7 @@ class History {
     states_[0].step = step;
     parallel_copy(values, states_[0].values);
     states_[0].is_known = level.active.is_active;
+    states_[0].missing = level.active.inactive;
   }
 
   /// Carries every velocity over to the maps of a new level, after Lou and Lehrenfeld: in each cell, a node
@@ -60,10 +62,11 @@ class History {
   /// Refuses a level whose wet cells were not active in each of the `levels` latest states.
   void require_cover(const Model<D>& model, const Level<D>& level, int levels) const {
     for (int age = 0; age < levels; ++age) {
-      const std::vector<char>& known = states_[age].is_known;
-      const auto end = known.begin() + model.layout.velocity_size();
-      for (auto gap = std::find(known.begin(), end, 0); gap != end; gap = std::find(gap + D, end, 0)) {
-        const auto node = static_cast<int>((gap - known.begin()) / D);
+      for (const int unknown : states_[age].missing) {
+        if (unknown >= model.layout.velocity_size() || !level.active.is_active[unknown]) {
+          continue;
+        }
+        const int node = unknown / D;
         const auto around = model.velocity.cells_around(node);
         if (std::any_of(around.begin(), around.end(),
                         [&](int cell) { return level.domain().is_wet(cell); })) {
@@ -102,10 +105,8 @@ class History {
     }
     combine(factors, out);
     for (const State& state : states_) {
-      const std::vector<char>& known = state.is_known;
-      for (auto gap = std::find(known.begin(), known.end(), 0); gap != known.end();
-           gap = std::find(gap + 1, known.end(), 0)) {
-        out[gap - known.begin()] = states_[0].values[gap - known.begin()];
+      for (const int unknown : state.missing) {
+        out[unknown] = states_[0].values[unknown];
       }
     }
   }

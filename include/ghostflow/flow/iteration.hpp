@@ -82,16 +82,9 @@ class Iteration {
   void set_weights(const System<D>& system, const Eigen::VectorXd& state) {
     const Model<D>& model = system.model();
     const int velocities = model.layout.velocity_size();
-    weights_.setOnes(state.size());
-    for (const int unknown : system.level().active.dry) {
-      weights_[unknown] = 0;
-    }
+    fill_weights(system, 1, 1);
     const auto largest = [&](int first, int size) {
-      const auto part = [&](const auto& vector) { return vector.segment(first, size); };
-      return (part(state) + part(correction_))
-          .cwiseProduct(part(weights_).template cast<double>())
-          .cwiseAbs()
-          .maxCoeff();
+      return largest_weighted(first, size, [&](int i) { return state[i] + correction_[i]; });
     };
     const double length = (model.mesh.upper() - model.mesh.lower()).norm();
     const double pressure = largest(velocities, model.pressure.size());
@@ -103,19 +96,41 @@ class Iteration {
         std::max({pressure, model.has_convection() ? speed * speed : 0, model.nu * speed / length,
                   round_off * (10 * impedance(length) + 1e3 * model.nu / model.smallest_cell) * speed});
     // With no data at all, both are zero, and so is the correction.
-    weights_.head(velocities) *= speed_scale > 0 ? static_cast<float>(1 / speed_scale) : 1;
-    weights_.tail(model.pressure.size()) *= pressure_scale > 0 ? static_cast<float>(1 / pressure_scale) : 1;
+    fill_weights(system, speed_scale > 0 ? 1 / speed_scale : 1, pressure_scale > 0 ? 1 / pressure_scale : 1);
   }
 
-  /// Not finite if any entry is not.
+  void fill_weights(const System<D>& system, double velocity, double pressure) {
+    const int velocities = system.model().layout.velocity_size();
+    weights_.resize(correction_.size());
+    parallel_chunks(count(weights_), vector_grain, [&](int begin, int end) {
+      const int middle = std::clamp(velocities, begin, end);
+      weights_.segment(begin, middle - begin).setConstant(static_cast<float>(velocity));
+      weights_.segment(middle, end - middle).setConstant(static_cast<float>(pressure));
+    });
+    for (const int unknown : system.level().active.dry) {
+      weights_[unknown] = 0;
+    }
+  }
+
   [[nodiscard]] double weighted_size() const {
-    const auto partials = parallel_partials(count(correction_), vector_grain, [&](int begin, int end) {
-      const auto part = correction_.segment(begin, end - begin);
-      const double size = part.template cast<float>()
-                              .cwiseProduct(weights_.segment(begin, end - begin))
-                              .cwiseAbs()
-                              .maxCoeff();
-      return std::isfinite(part.sum() + size) ? size : HUGE_VAL;
+    return largest_weighted(0, count(correction_), [&](int i) { return correction_[i]; });
+  }
+
+  /// Over a range of unknowns. Not finite if any value is not.
+  template <class Value>
+  [[nodiscard]] double largest_weighted(int first, int size, const Value& value) const {
+    const auto partials = parallel_partials(size, vector_grain, [&](int begin, int end) {
+      double largest = 0;
+      double sum = 0;
+#ifdef _OPENMP
+#pragma omp simd reduction(max : largest) reduction(+ : sum)
+#endif
+      for (int i = first + begin; i < first + end; ++i) {
+        const double weighted = std::abs(value(i) * weights_[i]);
+        largest = weighted > largest ? weighted : largest;
+        sum += weighted;
+      }
+      return std::isfinite(sum) ? largest : HUGE_VAL;
     });
     return *std::max_element(partials.begin(), partials.end());
   }

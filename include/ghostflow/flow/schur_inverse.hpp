@@ -64,13 +64,10 @@ class SchurInverse {
     if (viscous_) {
       viscous_(second_.data());
     }
-    for (int i = 0; i < count(share_); ++i) {
-      second_[i] *= viscous_ ? share_[i] : 1;
-      if (transport_.rows() > 0) {
-        for_each_in_row(transport_, i,
-                        [&](int column, double value) { second_[i] += value * pressure[column]; });
-      }
-    }
+    parallel_for(count(share_), 2048, [&](int i) {
+      const double carried = transport_.rows() > 0 ? row_product<1>(transport_, i, pressure)[0] : 0;
+      second_[i] = (viscous_ ? share_[i] : 1) * second_[i] + carried;
+    });
     for (int i = 0; i < count(share_); ++i) {
       pressure[i] += second_[i];
     }

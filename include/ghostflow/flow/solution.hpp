@@ -1,7 +1,9 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <ghostflow/core/error.hpp>
+#include <ghostflow/core/lanes.hpp>
 #include <ghostflow/flow/level.hpp>
 #include <ghostflow/flow/model.hpp>
 #include <ghostflow/flow/results.hpp>
@@ -21,26 +23,33 @@ struct WeightedSample {
 /// The flow at one time level.
 template <int D>
 struct Solution {
-  [[nodiscard, gnu::flatten]] WeightedSample<D> at(int cell, const StraightPoint<D>& point) const {
+  [[nodiscard]] WeightedSample<D> at(int cell, const StraightPoint<D>& point) const {
     const CellMap<D> map = level->domain().map(cell);
-    const BasisValues<D> velocity = map.basis()(point.at);
-    const MappedPoint<D> mapped(map, point, velocity);
-    Sample<D> sample{.position = map.straight().origin + mapped.offset};
-    const auto nodes = model->velocity.nodes(cell);
-    sample.velocity = combine<D>(velocity.value.data(), nodes, state);
-    sample.acceleration = mass * sample.velocity + combine<D>(velocity.value.data(), nodes, history);
-    for (int i = 0; i < count(nodes); ++i) {
-      sample.velocity_gradient += at_node<D>(state, nodes[i]) * velocity.gradient[i].transpose();
+    return at(cell, map, point, map.basis()(point.at), model->pressure.basis()(point.at));
+  }
+
+  /// Calls visit(sample, weight) at a rule's points in the fluid.
+  template <class Visit>
+  void for_each_fluid_point(const QuadratureRule<D>& rule, const Visit& visit) const {
+    std::vector<std::array<BasisValues<D>, 2>> on_whole_cell;
+    for (const auto& point : rule) {
+      on_whole_cell.push_back({model->velocity.basis()(point.at), model->pressure.basis()(point.at)});
     }
-    sample.velocity_gradient *= mapped.inverse_jacobian;
-    const BasisValues<D> pressure = model->pressure.basis()(point.at);
-    for (int j = 0; j < model->pressure.basis().size(); ++j) {
-      const double value =
-          model->problem.fluid.density * state[model->layout.pressure(model->pressure.nodes(cell)[j])];
-      sample.pressure += value * pressure.value[j];
-      sample.pressure_gradient += value * (mapped.inverse_jacobian.transpose() * pressure.gradient[j]);
+    Points<D> points;
+    for (int cell = 0; cell < model->cells(); ++cell) {
+      if (!level->domain().is_wet(cell)) {
+        continue;
+      }
+      points.clear();
+      level->domain().add_fluid_points(cell, rule, points);
+      const CellMap<D> map = level->domain().map(cell);
+      for (int q = 0; q < count(points); ++q) {
+        const WeightedSample<D> found =
+            level->domain().is_cut(cell) ? at(cell, points[q])
+                                         : at(cell, map, points[q], on_whole_cell[q][0], on_whole_cell[q][1]);
+        visit(found.sample, found.weight);
+      }
     }
-    return {sample, mapped.weight, mapped.normal};
   }
 
   /// At a point of the fluid, or one so near it that the discrete wall may be to blame.
@@ -116,6 +125,43 @@ struct Solution {
   std::vector<Load<D>> loads;  ///< on each body
 
  private:
+  /// Given both bases at the point.
+  [[nodiscard, gnu::flatten]] WeightedSample<D> at(int cell, const CellMap<D>& map,
+                                                   const StraightPoint<D>& point,
+                                                   const BasisValues<D>& velocity,
+                                                   const BasisValues<D>& pressure) const {
+    const MappedPoint<D> mapped(map, point, velocity);
+    Vec<D> value = Vec<D>::Zero();
+    Vec<D> earlier = Vec<D>::Zero();
+    std::array<Vec<D>, D> slopes;  // along each reference axis
+    slopes.fill(Vec<D>::Zero());
+    const auto nodes = model->velocity.nodes(cell);
+    for (int i = 0; i < count(nodes); ++i) {
+      const Vec<D> nodal = at_node<D>(state, nodes[i]);
+      value += velocity.value[i] * nodal;
+      earlier += velocity.value[i] * at_node<D>(history, nodes[i]);
+      each<D>([&](int axis) { slopes[axis] += velocity.gradient[i][axis] * nodal; });
+    }
+    Mat<D> gradient;
+    each<D>([&](int axis) { gradient.col(axis) = slopes[axis]; });
+    double pressure_value = 0;
+    Vec<D> pressure_slope = Vec<D>::Zero();
+    const auto pressures = model->pressure.nodes(cell);
+    for (int j = 0; j < count(pressures); ++j) {
+      const double nodal = model->problem.fluid.density * state[model->layout.pressure(pressures[j])];
+      pressure_value += nodal * pressure.value[j];
+      pressure_slope += nodal * pressure.gradient[j];
+    }
+    return {{.position = map.straight().origin + mapped.offset,
+             .velocity = value,
+             .velocity_gradient = gradient * mapped.inverse_jacobian,
+             .acceleration = mass * value + earlier,
+             .pressure = pressure_value,
+             .pressure_gradient = mapped.inverse_jacobian.transpose() * pressure_slope},
+            mapped.weight,
+            mapped.normal};
+  }
+
   [[nodiscard]] double depth(int cell, const Barycentric<D>& place) const {
     double sum = 0;
     for (int corner = 0; corner <= D; ++corner) {

@@ -133,16 +133,7 @@ template <int D>
 void Solver<D>::for_each_fluid_point(const FluidVisitor& visit) const {
   const detail::Solution<D>& flow = solution();
   // An error's square needs a higher degree than the scheme's terms.
-  const auto rule = detail::simplex_rule<D>(2 * flow.model->degree() + 2);
-  detail::Points<D> points;
-  for (int cell = 0; cell < flow.model->cells(); ++cell) {
-    points.clear();
-    flow.level->domain().add_fluid_points(cell, rule, points);
-    for (const auto& point : points) {
-      const auto at = flow.at(cell, point);
-      visit(at.sample, at.weight);
-    }
-  }
+  flow.for_each_fluid_point(detail::simplex_rule<D>(2 * flow.model->degree() + 2), visit);
 }
 
 template <int D>

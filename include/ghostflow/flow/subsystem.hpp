@@ -61,8 +61,8 @@ class Subsystem {
   /// Sets the correction on these unknowns so that it cancels the residual there, given its values outside.
   void solve(Eigen::VectorXd& correction) {
     parallel_for(chosen_.size(), 2048, [&](int i) {
-      to_outside_.for_each_in_row(i,
-                                  [&](int column, double entry) { local_[i] -= entry * correction[column]; });
+      for_each_in_row(to_outside_, i,
+                      [&](int column, double entry) { local_[i] -= entry * correction[column]; });
     });
     factor_(local_.data());
     for (int i = 0; i < chosen_.size(); ++i) {
@@ -103,22 +103,11 @@ class Subsystem {
 
   /// Parts the rows into the square matrix and the coupling to the free unknowns outside.
   void split(const System<D>& system, const SparseRows& rows, SparseRows& square) {
-    square.resize(chosen_.size(), chosen_.size());
-    square.resizeNonZeros(rows.nonZeros());
-    int entries = 0;
-    for (int row = 0; row < chosen_.size(); ++row) {
-      for_each_in_row(rows, row, [&](int column, double value) {
-        if (const int index = chosen_.index_of[column]; index >= 0) {
-          square.innerIndexPtr()[entries] = index;
-          square.valuePtr()[entries++] = value;
-        } else if (system.is_free(column)) {
-          to_outside_.add(column, value);
-        }
-      });
-      square.outerIndexPtr()[row + 1] = entries;
-      to_outside_.end_row();
-    }
-    square.resizeNonZeros(entries);
+    const auto if_outside = [&](int column) {
+      return chosen_.index_of[column] < 0 && system.is_free(column) ? column : -1;
+    };
+    select_columns(rows, chosen_).swap(square);
+    select_columns(rows, if_outside, count(chosen_.index_of)).swap(to_outside_);
   }
 
   /// Where a closed region lies wholly inside, its constant pressure is a null vector. A spring on one
@@ -141,7 +130,7 @@ class Subsystem {
 
   std::vector<int> cells_;
   Selection chosen_;
-  RowChunk to_outside_;
+  SparseRows to_outside_;
   Factor factor_ = [](double*) {};
   Eigen::VectorXd local_;
 };

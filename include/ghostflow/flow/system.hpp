@@ -40,7 +40,8 @@ class System {
     assemble_special_cells(history);
     assemble_outer_facets();
     assemble_listed_patches();
-    load_.setZero(model_->layout.size());
+    load_.resize(model_->layout.size());
+    parallel_zero(load_);
     if (model_->problem.body_force) {
       bulk_.subtract(BulkTerms::mass, less_body_force(history), load_);
     } else {
@@ -75,7 +76,8 @@ class System {
     subtract_local_terms(state, out);
   }
 
-  /// out -= the pressure's term in the momentum rows, or the velocity's in the continuity rows.
+  /// out -= the pressure's term in the momentum rows, or the velocity's in the continuity rows. The two
+  /// vectors may be one.
   void subtract_coupling(BulkTerms terms, const Eigen::VectorXd& in, Eigen::VectorXd& out) const {
     bulk_.subtract(terms, in, out);
     for (const LocalSystems* systems : {&cells_, &outer_}) {

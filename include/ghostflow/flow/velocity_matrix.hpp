@@ -24,8 +24,7 @@ void decouple(SparseRows& matrix, const IsFixed& is_fixed) {
 template <int D>
 class VelocityMatrix {
  public:
-  /// With a state, it has that state's transport on the plain cells.
-  VelocityMatrix(const System<D>& system, const Eigen::VectorXd* state) : system_(&system), state_(state) {
+  explicit VelocityMatrix(const System<D>& system) : system_(&system) {
     const Model<D>& model = system.model();
     std::copy_if(model.outer.weak_facets.begin(), model.outer.weak_facets.end(),
                  std::back_inserter(weak_facets_),
@@ -34,17 +33,23 @@ class VelocityMatrix {
     coupled_ = system.level().has_grad_div || std::any_of(weak_facets_.begin(), weak_facets_.end(), slips);
   }
 
-  [[nodiscard]] LinearSystem build() const {
+  /// With the penalty at rest and, given a state, its transport on the plain cells.
+  [[nodiscard]] LinearSystem whole(const Eigen::VectorXd* state) const {
+    return build(system_->resting().matrix(), state);
+  }
+  [[nodiscard]] LinearSystem mass_and_viscosity() const { return build(nullptr, nullptr); }
+
+ private:
+  [[nodiscard]] LinearSystem build(const SparseRows* penalty, const Eigen::VectorXd* state) const {
     const Model<D>& model = system_->model();
     const int components = coupled_ ? D : 1;
     const int size = components * model.velocity.size();
     LinearSystem linear{
-        .points = Eigen::MatrixXd(D, size), .symmetric = state_ == nullptr, .columns = D / components};
+        .points = Eigen::MatrixXd(D, size), .symmetric = state == nullptr, .columns = D / components};
     {
-      const LocalSystems systems = local_systems(components);
+      const LocalSystems systems = local_systems(components, state);
       const Selection velocities(systems.layout().size(), [&](int unknown) { return unknown < size; });
-      assemble({.systems = {&systems}, .scalar = system_->resting().matrix()}, velocities)
-          .swap(linear.matrix);
+      assemble({.systems = {&systems}, .scalar = penalty}, velocities).swap(linear.matrix);
     }
     const auto is_fixed = [&](int row) {
       bool all = true;
@@ -66,8 +71,7 @@ class VelocityMatrix {
     return linear;
   }
 
- private:
-  [[nodiscard]] LocalSystems local_systems(int components) const {
+  [[nodiscard]] LocalSystems local_systems(int components, const Eigen::VectorXd* state) const {
     const Model<D>& model = system_->model();
     const Level<D>& level = system_->level();
     LocalSystems systems({components, model.velocity.size(), model.pressure.size()});
@@ -83,7 +87,7 @@ class VelocityMatrix {
       CellAssembler<D> assembler(model, level);
       for (int i = begin; i < end; ++i) {
         if (i < model.cells()) {
-          fill_cell(assembler, i, systems[i]);
+          fill_cell(assembler, i, state, systems[i]);
         } else {
           fill_facet(assembler, weak_facets_[i - model.cells()], systems[i]);
         }
@@ -92,7 +96,8 @@ class VelocityMatrix {
     return systems;
   }
 
-  void fill_cell(CellAssembler<D>& assembler, int cell, const LocalSystem& local) const {
+  void fill_cell(CellAssembler<D>& assembler, int cell, const Eigen::VectorXd* state,
+                 const LocalSystem& local) const {
     const Model<D>& model = system_->model();
     const Level<D>& level = system_->level();
     const CellValues<D>& values = assembler.tabulate_whole({model.mesh, cell, model.velocity.basis()});
@@ -101,8 +106,8 @@ class VelocityMatrix {
     if (level.has_grad_div) {
       add_grad_div(values, level.penalties.grad_div(cell), local.coupled);
     }
-    if (state_ != nullptr && level.domain().sides()[cell] == Side::fluid) {
-      add_transport(values, system_->coefficients.convection, *state_, local, assembler.scratch);
+    if (state != nullptr && level.domain().sides()[cell] == Side::fluid) {
+      add_transport(values, system_->coefficients.convection, *state, local, assembler.scratch);
     }
   }
 
@@ -122,7 +127,6 @@ class VelocityMatrix {
   }
 
   const System<D>* system_;
-  const Eigen::VectorXd* state_;
   std::vector<int> weak_facets_;
   bool coupled_ = false;
 };

@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 #include <ghostflow/core/error.hpp>
+#include <ghostflow/core/parallel.hpp>
 #include <ghostflow/geometry/cell_level_set.hpp>
 #include <ghostflow/geometry/geometry_policy.hpp>
 #include <ghostflow/mesh/simplex.hpp>
@@ -189,10 +190,15 @@ struct Isoparametric {
         votes.freeze(cut.cell);
       }
     }
-    for (int cell = 0; fade > 0 && cell < detail::count(geometry.sides); ++cell) {
-      if (geometry.sides[cell] != Side::cut) {
-        vote_if_near(level_sets, cell, votes);
-      }
+    const auto is_near = [&](int cell) {
+      const auto& vertices = level_sets.mesh().cells()[cell];
+      const double reach = fade * level_sets.mesh().cell_size(cell);
+      return geometry.sides[cell] != Side::cut &&
+             std::any_of(vertices.begin(), vertices.end(),
+                         [&](int vertex) { return std::abs(level_sets.distance(vertex)) < reach; });
+    };
+    for (const int cell : detail::parallel_select(fade > 0 ? detail::count(geometry.sides) : 0, is_near)) {
+      vote_in_part(level_sets, cell, votes);
     }
     geometry.shifts = votes.shifts();
     return geometry;
@@ -200,13 +206,13 @@ struct Isoparametric {
 
  private:
   template <int D>
-  void vote_if_near(const LevelSets<D>& level_sets, int cell, detail::ShiftVotes<D>& votes) const {
+  void vote_in_part(const LevelSets<D>& level_sets, int cell, detail::ShiftVotes<D>& votes) const {
     const auto gap = [&](int vertex) { return std::abs(level_sets.distance(vertex)); };
     const auto& vertices = level_sets.mesh().cells()[cell];
     const int nearest =
         *std::min_element(vertices.begin(), vertices.end(), [&](int a, int b) { return gap(a) < gap(b); });
     const double reach = fade * level_sets.mesh().cell_size(cell);
-    for (int i = 0; gap(nearest) < reach && i < level_sets.size(); ++i) {
+    for (int i = 0; i < level_sets.size(); ++i) {
       if (level_sets[i].distance(nearest) == level_sets.distance(nearest) && !level_sets[i].is_flat()) {
         votes.vote(cell, i, detail::fade_out(gap(nearest) / reach));
         return;

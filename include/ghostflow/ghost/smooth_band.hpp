@@ -25,18 +25,10 @@ struct SmoothBand {
         cells.push_back(cell);
       }
     };
-    const auto seeds = detail::parallel_partials(detail::count(mesh.cells()), 4096, [&](int begin, int end) {
-      std::vector<int> found;
-      for (int cell = begin; cell < end; ++cell) {
-        if (input.sides[cell] == Side::cut || (input.sides[cell] == Side::fluid && is_near(input, cell))) {
-          found.push_back(cell);
-        }
-      }
-      return found;
+    const std::vector<int> seeds = detail::parallel_select(detail::count(mesh.cells()), [&](int cell) {
+      return input.sides[cell] == Side::cut || (input.sides[cell] == Side::fluid && is_near(input, cell));
     });
-    for (const std::vector<int>& found : seeds) {
-      std::for_each(found.begin(), found.end(), reach);
-    }
+    std::for_each(seeds.begin(), seeds.end(), reach);
     FacetChoice choice;
     for (int next = 0; next < detail::count(cells); ++next) {
       const int cell = cells[next];

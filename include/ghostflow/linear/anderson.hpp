@@ -32,16 +32,18 @@ class Anderson {
     const auto partials = parallel_partials(size, grain, [&](int begin, int end) {
       [[maybe_unused]] const FlushSubnormals flush;
       const auto part = [&](auto& vector) { return vector.segment(begin, end - begin); };
-      const auto single = part(z).cast<float>();
+      float* last = last_.data();
+      const auto single = [values = z.data()](int i) { return static_cast<float>(values[i]); };
       if (used > 0) {
-        part(steps_[newest]) = part(pending_) + single;
-        part(corrections_[newest]) = -part(last_);
+        simd_for(begin, end,
+                 [=, step = steps_[newest].data(), change = corrections_[newest].data(),
+                  pending = pending_.data(), weight = weights.data()](int i) {
+                   step[i] = pending[i] + single(i);
+                   change[i] = weight[i] * single(i) - last[i];
+                 });
       }
-      part(last_) = part(weights).cwiseProduct(single);
+      simd_for(begin, end, [=, weight = weights.data()](int i) { last[i] = weight[i] * single(i); });
       Products products = Products::Zero();
-      if (used > 0) {
-        part(corrections_[newest]) += part(last_);
-      }
       for (int j = 0; j < used; ++j) {
         products(j, 0) = part(corrections_[j]).dot(part(corrections_[newest]));
         products(j, 1) = part(corrections_[j]).dot(part(last_));
@@ -60,7 +62,9 @@ class Anderson {
       for (int j = 0; j < used; ++j) {
         part(pending_) -= static_cast<float>(mix[j]) * part(steps_[j]);
       }
-      part(x) += part(z) + part(pending_).cast<double>();
+      simd_for(begin, end, [to = x.data(), plain = z.data(), pending = pending_.data()](int i) {
+        to[i] += plain[i] + pending[i];
+      });
     });
     ++iterates_;
   }

@@ -38,7 +38,7 @@ class Dissection {
     std::iota(order.begin(), order.end(), 0);
     const auto held = std::partition(order.begin(), order.end(), [&](int row) { return !is_held[row]; });
     const int shared = static_cast<int>(held - order.begin());
-    const int top = dissect(system.points, lowest_neighbours(system), 0, shared, 1);
+    const int top = add_subtree(dissect(system, shared), 0, 1);
     add_front({.first = shared, .pivots = count(order) - shared, .children = {top, -1}}, count(fronts), 0);
     for (int i = 0; i < count(order); ++i) {
       place[order[i]] = i;
@@ -108,16 +108,17 @@ class Dissection {
       }
     });
     // A pressure goes into a separator with the velocity at its point, or its pivot could be zero.
-    for (int row = 0; row < points.cols(); ++row) {
+    Eigen::MatrixXd joined = lowest;
+    parallel_for(static_cast<int>(points.cols()), 1024, [&](int row) {
       if (system.matrix.coeff(row, row) <= 0) {
         for_each_in_row(system.matrix, row, [&](int column, double) {
           if (points(0, column) == points(0, row) && points.col(column) == points.col(row)) {
-            lowest.col(row) = lowest.col(row).cwiseMin(lowest.col(column));
+            joined.col(row) = joined.col(row).cwiseMin(lowest.col(column));
           }
         });
       }
-    }
-    return lowest;
+    });
+    return joined;
   }
 
   struct Plane {
@@ -126,17 +127,18 @@ class Dissection {
   };
 
   /// Of the median planes, the one with the smallest separator for the unknowns that it parts.
-  Plane best_plane(const Eigen::MatrixXd& points, const Eigen::MatrixXd& lowest, std::span<const int> rows) {
+  static Plane best_plane(const Eigen::MatrixXd& points, const Eigen::MatrixXd& lowest,
+                          std::span<const int> rows) {
     Plane best;
     double best_cost = HUGE_VAL;
+    std::vector<double> keys(count(rows) > leaf_size ? rows.size() : 0);
     for (int axis = 0; count(rows) > leaf_size && axis < points.rows(); ++axis) {
       // The separator comes out of the upper side, so the median is taken halfway to the neighbours.
-      keys_.clear();
-      for (const int row : rows) {
-        keys_.push_back((points(axis, row) + lowest(axis, row)) / 2);
+      for (int i = 0; i < count(rows); ++i) {
+        keys[i] = (points(axis, rows[i]) + lowest(axis, rows[i])) / 2;
       }
-      const auto median = keys_.begin() + count(keys_) / 2;
-      std::nth_element(keys_.begin(), median, keys_.end());
+      const auto median = keys.begin() + count(keys) / 2;
+      std::nth_element(keys.begin(), median, keys.end());
       int below = 0;
       int above = 0;
       for (const int row : rows) {
@@ -153,23 +155,59 @@ class Dissection {
     return best;
   }
 
-  /// Orders the places [begin, end), and returns their top front.
-  int dissect(const Eigen::MatrixXd& points, const Eigen::MatrixXd& lowest, int begin, int end, int depth) {
-    const int first_front = count(fronts);
-    const Plane plane = best_plane(points, lowest, std::span(order).subspan(begin, end - begin));
-    Front front{.first = begin};
+  /// The places [begin, end): a lower side, an upper side from `middle`, and their separator from `first`.
+  struct Part {
+    int begin = 0;
+    int end = 0;
+    int middle = 0;
+    int first = 0;
+    std::array<int, 2> sides{-1, -1};  ///< as parts
+  };
+
+  void split(const Eigen::MatrixXd& points, const Eigen::MatrixXd& lowest, Part& part) {
+    const Plane plane =
+        best_plane(points, lowest, std::span(order).subspan(part.begin, part.end - part.begin));
+    part.middle = part.first = part.begin;
     if (plane.axis >= 0) {
       const auto partition = [&](int from, const auto& predicate) {
-        return static_cast<int>(std::partition(order.begin() + from, order.begin() + end, predicate) -
+        return static_cast<int>(std::partition(order.begin() + from, order.begin() + part.end, predicate) -
                                 order.begin());
       };
-      const int middle = partition(begin, [&](int row) { return points(plane.axis, row) < plane.level; });
-      front.first = partition(middle, [&](int row) { return lowest(plane.axis, row) >= plane.level; });
-      front.children[0] = dissect(points, lowest, begin, middle, depth + 1);
-      front.children[1] = middle < front.first ? dissect(points, lowest, middle, front.first, depth + 1) : -1;
+      part.middle = partition(part.begin, [&](int row) { return points(plane.axis, row) < plane.level; });
+      part.first = partition(part.middle, [&](int row) { return lowest(plane.axis, row) >= plane.level; });
     }
-    front.pivots = end - front.first;
-    std::sort(order.begin() + front.first, order.begin() + end);  // velocities before pressures
+    std::sort(order.begin() + part.first, order.begin() + part.end);  // velocities before pressures
+  }
+
+  /// Orders the places before `end`, a generation of parts at a time. The first part is the whole.
+  std::vector<Part> dissect(const LinearSystem& system, int end) {
+    const Eigen::MatrixXd lowest = lowest_neighbours(system);
+    std::vector<Part> parts{{.end = end}};
+    for (int done = 0; done < count(parts);) {
+      const int generation = count(parts) - done;
+      parallel_for(generation, 1 + generation / 16,
+                   [&](int i) { split(system.points, lowest, parts[done + i]); });
+      for (const int last = done + generation; done < last; ++done) {
+        const std::array bounds{parts[done].begin, parts[done].middle, parts[done].first};
+        for (int side = 0; side < 2; ++side) {
+          if (bounds[side] < bounds[side + 1]) {
+            parts[done].sides[side] = count(parts);
+            parts.push_back({.begin = bounds[side], .end = bounds[side + 1]});
+          }
+        }
+      }
+    }
+    return parts;
+  }
+
+  /// Makes the fronts of a part, and returns the top one.
+  int add_subtree(const std::vector<Part>& parts, int index, int depth) {
+    const Part& part = parts[index];
+    const int first_front = count(fronts);
+    Front front{.first = part.first, .pivots = part.end - part.first};
+    for (int side = 0; side < 2; ++side) {
+      front.children[side] = part.sides[side] < 0 ? -1 : add_subtree(parts, part.sides[side], depth + 1);
+    }
     return add_front(front, first_front, depth);
   }
 
@@ -223,7 +261,6 @@ class Dissection {
   }
 
   std::array<std::vector<Task>, task_depth + 1> stages_;
-  std::vector<double> keys_;
 };
 
 }  // namespace ghostflow::detail

@@ -5,6 +5,7 @@
 #include <ghostflow/core/sparse.hpp>
 #include <ghostflow/linear/backend.hpp>
 #include <ghostflow/linear/panel_factor.hpp>
+#include <span>
 #include <vector>
 
 namespace ghostflow::detail {
@@ -40,6 +41,40 @@ inline void update_rest(DenseView front, const DenseView& lower, bool symmetric)
   }
 }
 
+/// front(slots[i], slots[j]) += update(i, j), on the lower triangle alone if symmetric. The slots ascend, and
+/// mostly come in runs, which are added pack by pack.
+inline void add_scattered(DenseView update, const std::vector<int>& slots, bool symmetric, DenseView front) {
+  const int size = count(slots);
+  std::vector<int> packs;  // the first rows of whole packs
+  std::vector<int> singles;
+  for (int i = 0; i < size;) {
+    const bool is_run =
+        i + double_lanes <= size && slots[i + double_lanes - 1] == slots[i] + double_lanes - 1;
+    (is_run ? packs : singles).push_back(i);
+    i += is_run ? double_lanes : 1;
+  }
+  std::span<const int> packs_left(packs);
+  std::span<const int> singles_left(singles);
+  for (int j = 0; j < size; ++j) {
+    // A pack across the diagonal also adds above it, where nothing is read.
+    if (symmetric && !packs_left.empty() && packs_left[0] + double_lanes <= j) {
+      packs_left = packs_left.subspan(1);
+    }
+    if (symmetric && !singles_left.empty() && singles_left[0] < j) {
+      singles_left = singles_left.subspan(1);
+    }
+    const double* from = &update(0, j);
+    double* to = &front(0, slots[j]);
+    const int* slot = slots.data();
+    for (const int i : packs_left) {
+      store_pack(to + slot[i], load_pack(to + slot[i]) + load_pack(from + i));
+    }
+    for (const int i : singles_left) {
+      to[slot[i]] += from[i];
+    }
+  }
+}
+
 /// Multifrontal elimination on Eigen's dense products. It does not pivot, which is enough for a
 /// preconditioner.
 template <class Real>
@@ -71,13 +106,8 @@ void eliminate_fronts(const LinearSystem& system, PanelFactor<Real>& factor) {
   const auto add_child = [&](int child, Eigen::MatrixXd& dense) {
     const std::vector<int>& slot = tree.fronts[child].in_parent;
     const int pivots = tree.fronts[child].pivots;
-    for (int j = 0; j < count(slot); ++j) {
-      const double* from = &matrices[child](pivots, pivots + j);
-      double* to = &dense(0, slot[j]);
-      for (int i = system.symmetric ? j : 0, end = count(slot); i < end; ++i) {
-        to[slot[i]] += from[i];
-      }
-    }
+    add_scattered(part_of(view_of(matrices[child]), pivots, pivots, count(slot), count(slot)), slot,
+                  system.symmetric, view_of(dense));
     matrices[child].resize(0, 0);
   };
 

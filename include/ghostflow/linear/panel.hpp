@@ -3,6 +3,7 @@
 #include <Eigen/Core>
 #include <algorithm>
 #include <array>
+#include <ghostflow/core/lanes.hpp>
 #include <ghostflow/core/simd.hpp>
 #include <type_traits>
 
@@ -34,11 +35,20 @@ struct Panel {
     Real* out = data;
     for (int first = 0; first < rows; first += lanes) {
       const int filled = std::min(lanes, rows - first);
-      for (int j = 0; j < columns; ++j, out += lanes) {
-        const double* column = matrix + static_cast<std::size_t>(j) * column_stride + first * row_stride;
-        for (int i = 0; i < lanes; ++i) {
-          out[i] = i < filled ? static_cast<Real>(column[i * row_stride]) : 0;
+      const auto copy_strip = [&](const auto& entry) {
+        for (int j = 0; j < columns; ++j, out += lanes) {
+          const double* column = matrix + static_cast<std::size_t>(j) * column_stride + first * row_stride;
+          std::array<Real, lanes> pack;
+          each<lanes>([&](int i) { pack[i] = static_cast<Real>(entry(column, i)); });
+          store_pack(out, load_pack(pack.data()));
         }
+      };
+      if (filled < lanes) {
+        copy_strip([&](const double* column, int i) { return i < filled ? column[i * row_stride] : 0; });
+      } else if (row_stride == 1) {
+        copy_strip([](const double* column, int i) { return column[i]; });
+      } else {
+        copy_strip([&](const double* column, int i) { return column[i * row_stride]; });
       }
     }
   }
