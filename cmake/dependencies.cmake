@@ -1,20 +1,24 @@
 # Finds what ghostflow needs. Both the project and the installed package read this file.
 
-# ghostflow_find(PACKAGE VERSION TARGET target DEBIAN package)
 # Notes a missing package and goes on, so that one message can name them all.
+function(ghostflow_note_missing description debian_package)
+  set_property(GLOBAL APPEND PROPERTY GHOSTFLOW_MISSING "${description}")
+  set_property(GLOBAL APPEND PROPERTY GHOSTFLOW_MISSING_DEBIAN ${debian_package})
+endfunction()
+
+# ghostflow_find(PACKAGE VERSION TARGET target DEBIAN package)
 function(ghostflow_find package version)
   cmake_parse_arguments(PARSE_ARGV 2 arg "" "TARGET;DEBIAN" "")
   if(NOT TARGET ${arg_TARGET})
     find_package(${package} ${version} QUIET)
   endif()
   if(NOT TARGET ${arg_TARGET})
-    set_property(GLOBAL APPEND PROPERTY GHOSTFLOW_MISSING "${package} ${version}")
-    set_property(GLOBAL APPEND PROPERTY GHOSTFLOW_MISSING_DEBIAN ${arg_DEBIAN})
+    ghostflow_note_missing("${package} ${version}" ${arg_DEBIAN})
   endif()
 endfunction()
 
 # ghostflow_find_library_dependencies([COMPONENT...])
-# A component is a file components/NAME.cmake beside this one. It calls ghostflow_find for its library, and
+# A component is a file components/NAME.cmake beside this one. It finds its library or notes it as missing, and
 # defines the imported interface target ghostflow::NAME.
 function(ghostflow_find_library_dependencies)
   foreach(list IN ITEMS MISSING MISSING_DEBIAN UNKNOWN_COMPONENTS)

@@ -13,7 +13,7 @@ write_basic_package_version_file(ghostflow-config-version.cmake
 install(FILES cmake/ghostflow-config.cmake cmake/dependencies.cmake
               "${PROJECT_BINARY_DIR}/ghostflow-config-version.cmake"
         DESTINATION "${package_folder}")
-install(DIRECTORY cmake/components DESTINATION "${package_folder}" OPTIONAL)
+install(DIRECTORY cmake/components DESTINATION "${package_folder}")
 
 if(PROJECT_IS_TOP_LEVEL)
   set(CPACK_GENERATOR TGZ)

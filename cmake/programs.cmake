@@ -44,14 +44,14 @@ add_library(ghostflow_3d STATIC EXCLUDE_FROM_ALL "${precompiled}/solver_3d.cpp")
 target_link_libraries(ghostflow_3d PUBLIC ghostflow_2d)
 target_compile_options(ghostflow_3d INTERFACE "SHELL:-include \"${precompiled}/declarations_3d.hpp\"")
 
-# ghostflow_add_programs(FOLDER LIBRARY [EXCLUDE_FROM_ALL]): each FOLDER/NAME.cpp becomes the program bin/NAME.
-function(ghostflow_add_programs folder library)
+# ghostflow_add_programs(FOLDER LIBRARIES [EXCLUDE_FROM_ALL]): each FOLDER/NAME.cpp becomes the program bin/NAME.
+function(ghostflow_add_programs folder libraries)
   file(GLOB sources CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/${folder}/*.cpp")
   foreach(source IN LISTS sources)
     cmake_path(GET source STEM name)
     add_executable(${name} ${ARGN} "${source}")
     set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/bin")
     target_include_directories(${name} PRIVATE "${PROJECT_SOURCE_DIR}/examples")
-    target_link_libraries(${name} PRIVATE ${library} CLI11::CLI11 nlohmann_json::nlohmann_json)
+    target_link_libraries(${name} PRIVATE ${libraries} CLI11::CLI11 nlohmann_json::nlohmann_json)
   endforeach()
 endfunction()

@@ -28,7 +28,7 @@ has_package() {
     return
   fi
   case $1 in
-    *-dev | catch2) ;; # Only CMake knows where to look for a library, and it names those that it lacks.
+    *-dev | catch2 | libopenblas*) ;; # Only CMake knows where to look for a library, and it names those that it lacks.
     g++) has_command "${CXX:-c++}" ;;
     ninja-build) has_command ninja ;;
     python3) has_command "$GHOSTFLOW_PYTHON" ;;
@@ -88,7 +88,8 @@ configure_build() {
   quietly cmake -S "$GHOSTFLOW_ROOT" -B "$1" -G Ninja -DCMAKE_BUILD_TYPE=Release "${@:2}"
 }
 
-# build_programs TARGET...: builds them for this processor, into .build/release/bin.
+# build_programs TARGET...: builds them for this processor, into .build/release/bin, with the optional components
+# that GHOSTFLOW_WITH lists.
 build_programs() {
   local folder=$GHOSTFLOW_ROOT/.build/release
   require_packages "${GHOSTFLOW_BUILD_PACKAGES[@]}" || return
@@ -97,7 +98,8 @@ build_programs() {
   (
     # The runs of a parameter sweep start together and share this folder.
     if has_command flock; then flock 9; fi
-    configure_build "$folder" -DGHOSTFLOW_NATIVE=ON -DGHOSTFLOW_BUILD_TESTS=OFF &&
+    configure_build "$folder" -DGHOSTFLOW_NATIVE=ON -DGHOSTFLOW_BUILD_TESTS=OFF \
+      -DGHOSTFLOW_COMPONENTS="${GHOSTFLOW_WITH:-}" &&
       quietly cmake --build "$folder" --parallel "$(build_jobs)" --target "$@"
   ) 9>"$folder/lock"
 }

@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "driver/channel.hpp"
 #include "driver/meshing.hpp"
 #include "driver/options.hpp"
 #include "driver/results.hpp"
@@ -16,28 +17,12 @@
 namespace {
 
 namespace gf = ghostflow;
-
-constexpr double diameter = 2;
-constexpr double frequency = 0.2237;
-constexpr double paper_gamma = 0.1;
-
-gf::Problem<2> channel_problem(const std::string& shape, double viscosity) {
-  const gf::Vec<2> centre(-5, 0);
-  const gf::Vec<2> half_sides = gf::Vec<2>::Constant(diameter / 2);
-  return {.fluid = {.density = 1, .viscosity = viscosity},
-          .boundaries = {{"left", gf::Velocity<2>{{1, 0}}},
-                         {"right", gf::Outflow{}},
-                         {"top", gf::Slip{}},
-                         {"bottom", gf::Slip{}}},
-          .bodies = {{.name = shape,
-                      .shape = shape == "circle" ? gf::ball<2>(centre, diameter / 2)
-                                                 : gf::box<2>(centre - half_sides, centre + half_sides),
-                      .motion = gf::oscillation<2>({.amplitude = {0, 0.5}, .frequency = frequency})}}};
-}
+namespace channel = driver::channel;
 
 /// The pressure drag coefficient, along the motion.
 double pressure_drag(const gf::Solver<2>& solver, const std::string& body) {
-  return 2 * solver.load(body).pressure_force.y() / (std::pow(diameter, 3) * frequency * frequency);
+  return 2 * solver.load(body).pressure_force.y() /
+         (std::pow(channel::diameter, 3) * std::pow(channel::frequency, 2));
 }
 
 /// The integral over the wall of the pressure less its mean over the fluid.
@@ -51,10 +36,10 @@ double wall_pressure(const gf::Solver<2>& solver, const std::string& body) {
 }
 
 void simulate(driver::Options options, const std::string& shape, bool logs_wall_pressure) {
-  driver::settle(options.scheme, paper_gamma);
+  driver::settle(options.scheme, channel::paper_gamma);
   driver::settle_times(options);
-  const auto problem = channel_problem(shape, options.viscosity);
-  const auto mesh = driver::make_mesh({-10, -5}, {10, 5}, problem.bodies, options);
+  const auto problem = channel::problem(shape, options.viscosity);
+  const auto mesh = driver::make_mesh(channel::lower(), channel::upper(), problem.bodies, options);
   auto solver = driver::make_solver(mesh, problem, options);
 
   driver::Results results(options);

@@ -1,5 +1,9 @@
 # The C++ tests. Parsing the library and Catch takes much of the time, so they are compiled as two large files.
 file(GLOB sources CONFIGURE_DEPENDS *_test.cpp)
+list(TRANSFORM GHOSTFLOW_COMPONENTS PREPEND ghostflow:: OUTPUT_VARIABLE component_targets)
+foreach(component IN LISTS GHOSTFLOW_COMPONENTS)
+  list(APPEND sources components/${component}_test.cpp)
+endforeach()
 list(LENGTH sources source_count)
 math(EXPR batch_size "(${source_count} + 1) / 2")
 
@@ -13,7 +17,7 @@ set_source_files_properties(main.cpp PROPERTIES COMPILE_OPTIONS -O0)
 add_executable(ghostflow_tests ${sources})
 set_target_properties(ghostflow_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE ${batch_size})
 target_include_directories(ghostflow_tests PRIVATE .)
-target_link_libraries(ghostflow_tests PRIVATE ghostflow_3d Catch2::Catch2 ghostflow_test_runner)
+target_link_libraries(ghostflow_tests PRIVATE ghostflow_3d ${component_targets} Catch2::Catch2 ghostflow_test_runner)
 # In a unity build g++ takes each test file for a header, where an unnamed namespace would be a mistake.
 target_compile_options(ghostflow_tests PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
 
@@ -24,11 +28,16 @@ catch_discover_tests(ghostflow_tests EXTRA_ARGS --warn NoTests PROPERTIES SKIP_R
 # The Python tests.
 get_target_property(python Python3::Interpreter LOCATION)
 set(library_includes "$<TARGET_PROPERTY:ghostflow,INTERFACE_INCLUDE_DIRECTORIES>")
+foreach(target IN LISTS component_targets)
+  string(APPEND library_includes "$<SEMICOLON>$<TARGET_PROPERTY:${target},INTERFACE_INCLUDE_DIRECTORIES>")
+endforeach()
+list(JOIN GHOSTFLOW_COMPONENTS ":" components)
 set(environment
     "PYTHONPATH=${PROJECT_SOURCE_DIR}:${CMAKE_CURRENT_SOURCE_DIR}:${CMAKE_CURRENT_SOURCE_DIR}/packaging"
     "PYTHONDONTWRITEBYTECODE=1"
     "GHOSTFLOW_PROGRAMS=${PROJECT_BINARY_DIR}/bin"
     "GHOSTFLOW_INCLUDE_PATH=$<JOIN:${library_includes},:>"
+    "GHOSTFLOW_COMPONENTS=${components}"
     "CXX=${CMAKE_CXX_COMPILER}")
 
 function(add_python_test name)

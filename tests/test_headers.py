@@ -26,8 +26,9 @@ HUBS = [
 def group_by_heavy_includes() -> dict[tuple[str, ...], list[str]]:
     graph = read_include_graph()
     groups = defaultdict(list)
+    absent = COMPONENTS.keys() - os.environ["GHOSTFLOW_COMPONENTS"].split(":")
     for header in graph:
-        if folder_of(header) not in COMPONENTS:
+        if folder_of(header) not in absent:
             reached = reachable_from(header, graph)
             libraries = sorted(name for name in reached if name.startswith(("Eigen/", "fmt/")))
             groups[tuple([hub for hub in HUBS if hub in reached][:1] or libraries)].append(header)

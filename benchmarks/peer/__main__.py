@@ -150,7 +150,7 @@ def main() -> None:
         description=__doc__,
         formatter_class=argparse.ArgumentDefaultsHelpFormatter,
     )
-    parser.add_argument("--steps", type=positive_integer, default=25, help="time steps of each run")
+    parser.add_argument("--steps", type=positive_integer, default=40, help="time steps of each run")
     parser.add_argument("--h", type=float, default=0.1, help="mesh size")
     parser.add_argument("--threads", type=positive_integer, default=2, help="for both codes")
     parser.add_argument("--tolerance", type=float, default=1e-6, help="of both codes' nonlinear iteration")

@@ -24,10 +24,11 @@ def parse_options() -> argparse.Namespace:
         help="the report keeps the others' last figures",
     )
     parser.add_argument("--h", type=float, default=0.1, help="the mesh size that the others are derived from")
-    parser.add_argument("--steps", type=positive_integer, default=60, help="time steps of each short run")
+    parser.add_argument("--steps", type=positive_integer, default=40, help="time steps of each short run")
     parser.add_argument(
         "--long-steps", type=positive_integer, default=7000, help="time steps of the long run"
     )
+    parser.add_argument("--long-threads", type=positive_integer, default=2, help="threads of the long run")
     parser.add_argument(
         "--out", type=Path, default=Path("out/benchmarks/speed"), help="folder for the results"
     )
@@ -42,7 +43,9 @@ def main() -> None:
     parts: dict[str, Path] = {name: options.out / name / "report.md" for name in MEASUREMENTS}
     failures = []
     for name in options.only or MEASUREMENTS:
-        settings = Settings(options.out / name, options.h, options.steps, options.long_steps)
+        settings = Settings(
+            options.out / name, options.h, options.steps, options.long_steps, options.long_threads
+        )
         try:
             blocks = MEASUREMENTS[name](settings)
         except (BenchmarkError, OSError, subprocess.CalledProcessError) as error:

@@ -1,6 +1,7 @@
 """One function for each measurement of the speed suite. Each returns its part of the report."""
 
 import json
+import math
 import os
 import shlex
 import subprocess
@@ -16,10 +17,13 @@ from benchmarks.process import (
     ROOT,
     STARTING_STEPS,
     BenchmarkError,
+    Flags,
     Measurement,
+    as_arguments,
     measure_driver,
     program,
 )
+from benchmarks.speed.working_set import bytes_touched_in_a_step
 
 # With this time step for each unit of mesh size, the cylinder crosses at most a tenth of a cell in a step.
 STEP_PER_SIZE = 0.14
@@ -31,13 +35,17 @@ class Settings:
     size: float
     steps: int
     long_steps: int
+    long_threads: int
 
-    def run(self, name: str, threads: int = 2, **flags: float) -> Measurement:
+    def flags(self, **flags: float) -> dict[str, float]:
         """The default scheme on the cylinder, at the same CFL number whatever the mesh."""
         flags.setdefault("h", self.size)
         flags.setdefault("dt", STEP_PER_SIZE * flags.get("refine", flags["h"]))
         flags.setdefault("t_end", self.steps * flags["dt"])
-        return measure_driver(flags, self.folder / name, threads)
+        return flags
+
+    def run(self, name: str, threads: int = 2, **flags: float) -> Measurement:
+        return measure_driver(self.flags(**flags), self.folder / name, threads)
 
 
 def run_table(runs: dict[str, Measurement]) -> str:
@@ -101,7 +109,7 @@ def graded(settings: Settings) -> list[str]:
 def long_run(settings: Settings) -> list[str]:
     # The cost of a step follows the wall's speed. A quarter of the default run spans a whole swing.
     dt = STEP_PER_SIZE * settings.size / 10
-    run = settings.run("long", dt=dt, t_end=settings.long_steps * dt)
+    run = settings.run("long", settings.long_threads, dt=dt, t_end=settings.long_steps * dt)
     quarters = list(pairwise([STARTING_STEPS, *(settings.long_steps * part // 4 for part in range(1, 5))]))
     seconds = [run.seconds_per_step(after, until) for after, until in quarters]
     memory = [max(run.row_memory_bytes[after:until]) for after, until in quarters]
@@ -117,18 +125,21 @@ def long_run(settings: Settings) -> list[str]:
     ]
     return [
         f"## {settings.long_steps:,} steps of Δt = {dt:g} at h = {settings.size:g}",
+        f"Threads: {settings.long_threads}.",
         table(["Steps", "Each step", "Largest resident memory"], rows),
         check_table(checks),
     ]
 
 
-def compile_seconds(source: Path, folder: Path) -> float:
-    """Repeats the release build's own command, with the object file sent elsewhere."""
+def compile_seconds(source: Path, folder: Path, shares_solver: bool = False) -> float:
+    """Repeats the release build's own command, but compiles the solver too, as a user's build would."""
     entries = json.loads((RELEASE_BUILD / "compile_commands.json").read_text())
     entry = next((entry for entry in entries if Path(entry["file"]).resolve() == source), None)
     if entry is None:
         raise BenchmarkError(f"the build in {RELEASE_BUILD} does not compile {source}")
     command = shlex.split(entry["command"])
+    if "-include" in command and not shares_solver:
+        del command[command.index("-include") : command.index("-include") + 2]
     folder.mkdir(parents=True, exist_ok=True)
     command[command.index("-o") + 1] = str(folder.resolve() / f"{source.stem}.o")
     print(f"Compiling {source.name} ...", flush=True)
@@ -144,33 +155,73 @@ def compile_time(settings: Settings) -> list[str]:
     rows = [
         [f"`{source}`", f"{value:.1f} s"] for source, value in zip(sources, (ours, baseline), strict=True)
     ]
+    shared = compile_seconds(ROOT / sources[0], settings.folder, shares_solver=True)
+    rows.append(["The first program, in a project that compiles the solver once", f"{shared:.1f} s"])
     check = at_most("The first program over the one with Eigen's two sparse solvers", ours / baseline, 3)
     return ["## Compile time", table(["Source", "With the release flags"], rows), check_table([check])]
 
 
 def bandwidth(settings: Settings) -> list[str]:
+    touched = bytes_touched_in_a_step(
+        [str(program("oscillating_body")), *as_arguments(settings.flags() | {"vtk_every": 0})],
+        settings.folder / "touched",
+    )
     rows = []
     for count in (1, 2):
         environment = os.environ | {"OMP_NUM_THREADS": str(count)}
         bytes_per_second = float(subprocess.check_output([program("memory_bandwidth")], env=environment))
         run = settings.run(f"threads_{count}", count)
-        traffic = run.summary["iterations_per_step"] * max(run.row_memory_bytes[STARTING_STEPS:])
+        once = touched / bytes_per_second
         rows.append(
             [
                 str(count),
                 f"{bytes_per_second / 1e9:.1f} GB/s",
                 f"{run.seconds_per_step():.3g} s",
-                megabytes(run.seconds_per_step() * bytes_per_second),
-                megabytes(traffic),
-                f"{traffic / bytes_per_second:.3g} s",
+                f"{once:.3g} s",
+                f"{once * run.summary['iterations_per_step']:.3g} s",
             ]
         )
-    header = ["Threads", "Bandwidth", "Each step", "Could move in that time", "Estimated traffic", "Its time"]
+    header = ["Threads", "Bandwidth", "Each step", "Moving those bytes once", "And in each iteration"]
     return [
         "## Memory bandwidth",
-        "The estimate of a step's traffic has each iteration read the whole resident memory once. "
-        "Some of that memory is not read in an iteration, so the true limit may be lower.",
+        f"A step touches {megabytes(touched)}, counted in pages by the operating system. No step can take "
+        "less than moving them once. The iterations read about the same data each, but for the band's "
+        "assembly.",
         table(header, rows),
+    ]
+
+
+def backends(settings: Settings) -> list[str]:
+    cases: dict[str, Flags] = {
+        "The default": {"h": settings.size},
+        "`Global`": {"h": settings.size, "facets": "global", "weights": "paper"},
+        "`Method::newton`": {"h": 2 * settings.size, "newton": True},
+        "Scott–Vogelius": {"h": 4 * settings.size, "element": "sv"},
+    }
+    steps = 3
+    rows = []
+    for name, flags in cases.items():
+        print(f"Running both backends: {name} ...", flush=True)
+        dt = STEP_PER_SIZE * settings.size
+        command = [str(program("backends")), *as_arguments({**flags, "dt": dt, "t_end": steps * dt})]
+        environment = os.environ | {"OMP_NUM_THREADS": "2"}
+        both = [
+            json.loads(subprocess.check_output([*command, "--backend", backend], env=environment))
+            for backend in ("eigen", "suitesparse")
+        ]
+        if not math.isclose(both[0]["lift"], both[1]["lift"], rel_tol=1e-5):
+            raise BenchmarkError(
+                f"{name}: the backends give the lifts {both[0]['lift']} and {both[1]['lift']}"
+            )
+        cells = []
+        for run in both:
+            seconds = run["setup_seconds"] + steps * run["seconds_per_step"]
+            cells.append(f"{seconds:.3g} s, {megabytes(run['peak_memory_bytes'])}")
+        rows.append([name, f"{both[0]['unknowns']:,}", *cells])
+    return [
+        "## The linear backends",
+        f"The time for the start and {steps} steps, which make every kind of factor, and the peak memory.",
+        table(["", "Unknowns", "`EigenDirect`", "`SuiteSparse`"], rows),
     ]
 
 
@@ -181,4 +232,5 @@ MEASUREMENTS: dict[str, Callable[[Settings], list[str]]] = {
     "long": long_run,
     "compile": compile_time,
     "bandwidth": bandwidth,
+    "backends": backends,
 }

@@ -110,11 +110,12 @@ inline gf::Settings settings_of(const Options& options) {
 }
 
 inline gf::Solver<2> make_solver(const gf::Mesh<2>& mesh, const gf::Problem<2>& problem,
-                                 const Options& options) {
+                                 const Options& options, const gf::AnyBackend& backend = gf::EigenDirect{}) {
   const SchemeOptions& scheme = options.scheme;
   const auto with = [&](auto element) {
     return gf::Solver<2>(mesh, problem, settings_of(options), element, geometry_of(scheme),
-                         facets_of(scheme, options.mesh), weights_of(scheme), time_scheme_of(scheme));
+                         facets_of(scheme, options.mesh), weights_of(scheme), time_scheme_of(scheme),
+                         backend);
   };
   if (scheme.element == "th3") {
     return with(gf::TaylorHood<3>{});

@@ -25,6 +25,15 @@ class MissingDependencies(UserProjectTest):
         )
         self.assert_one_error(output, "no component named teleport")
 
+    def test_suitesparse_is_needed_only_by_those_who_ask_for_it(self) -> None:
+        absent = [f"-DCMAKE_PREFIX_PATH={self.install_library()}", "-DGHOSTFLOW_UMFPACK_LIBRARY=OFF"]
+        self.configure_user(*absent)
+        self.assertNotIn("umfpack", (self.user_build / "build.ninja").read_text())
+        output = self.configure_user(*absent, "-DWANTED_COMPONENTS=suitesparse", succeeds=False)
+        self.assert_one_error(output, "apt-get install libsuitesparse-dev")
+        self.configure_user("-UGHOSTFLOW_UMFPACK_LIBRARY")
+        self.assertIn("umfpack", (self.user_build / "build.ninja").read_text())
+
     def test_without_openmp_the_build_is_serial_and_says_so(self) -> None:
         output = self.configure_user(f"-DCMAKE_PREFIX_PATH={self.install_library()}", *without("OpenMP"))
         self.assertIn("one thread", output)

@@ -12,3 +12,6 @@ endif()
 
 add_executable(disc_drag main.cpp problem.cpp)
 target_link_libraries(disc_drag PRIVATE ghostflow::ghostflow)
+foreach(component IN LISTS WANTED_COMPONENTS)
+  target_link_libraries(disc_drag PRIVATE ghostflow::${component})
+endforeach()
