@@ -12,6 +12,7 @@ from typing import Any
 
 ROOT = Path(__file__).resolve().parent.parent
 RELEASE_BUILD = ROOT / ".build" / "release"
+PEER_PYTHON = ROOT / ".build" / "peer" / "bin" / "python"
 POLL_SECONDS = 0.005
 # The first step is made of BDF1 sub-steps, and the second prepares the factors for BDF2.
 STARTING_STEPS = 2

@@ -1,12 +1,11 @@
 """Solves the oscillating cylinder with ghostflow and with ngsxfem, and compares time and memory."""
 
 import argparse
-import csv
-import math
 import os
 import sys
 from pathlib import Path
 
+from benchmarks.forces import force_difference
 from benchmarks.markdown import (
     Check,
     at_least,
@@ -18,7 +17,7 @@ from benchmarks.markdown import (
     write_report,
 )
 from benchmarks.process import (
-    ROOT,
+    PEER_PYTHON,
     STARTING_STEPS,
     BenchmarkError,
     Flags,
@@ -29,27 +28,10 @@ from benchmarks.process import (
     positive_integer,
 )
 
-PEER_PYTHON = ROOT / ".build" / "peer" / "bin" / "python"
 TIME_STEP = 0.014
 SCHEMES = {"global": "global", "band": "narrow band"}
 # The codes project the level set and the isoparametric shift differently, so they do not agree to round-off.
 AGREEMENT = {"global": 1e-3, "band": 2e-3}
-FORCE_COLUMNS = ["fx", "fy", "pressure_fx", "pressure_fy"]
-
-
-def force_difference(first: Path, second: Path) -> float:
-    """The largest difference in any force column, over the largest force in the second history."""
-    ours, theirs = (list(csv.DictReader(path.read_text().splitlines())) for path in (first, second))
-    if [round(float(row["t"]), 9) for row in ours] != [round(float(row["t"]), 9) for row in theirs]:
-        raise BenchmarkError(f"{first} and {second} hold different times")
-    differences = [
-        abs(float(our[column]) - float(their[column]))
-        for our, their in zip(ours, theirs, strict=True)
-        for column in FORCE_COLUMNS
-    ]
-    if not all(map(math.isfinite, differences)):
-        return math.inf
-    return max(differences) / max(abs(float(row[column])) for row in theirs for column in ("fx", "fy"))
 
 
 def figures(run: Measurement) -> list[float]:

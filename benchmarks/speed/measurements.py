@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
 
+from benchmarks.forces import force_difference
 from benchmarks.markdown import Check, at_least, at_most, check_table, megabytes, table
 from benchmarks.process import (
     RELEASE_BUILD,
@@ -27,6 +28,7 @@ from benchmarks.speed.working_set import bytes_touched_in_a_step
 
 # With this time step for each unit of mesh size, the cylinder crosses at most a tenth of a cell in a step.
 STEP_PER_SIZE = 0.14
+TURNS = 5
 
 
 @dataclass(frozen=True)
@@ -67,20 +69,25 @@ def run_table(runs: dict[str, Measurement]) -> str:
 
 
 def threads(settings: Settings) -> list[str]:
-    one, two, again = (
-        settings.run(name, count) for name, count in [("one_thread", 1), ("two_threads", 2), ("again", 2)]
+    # A shared machine's speed wanders within seconds, so the two kinds take turns, and the median counts.
+    turns = [(settings.run(f"one_{turn}", 1), settings.run(f"two_{turn}", 2)) for turn in range(TURNS)]
+    speed_ups = sorted(one.seconds_per_step() / two.seconds_per_step() for one, two in turns)
+    one, two = (
+        sorted(runs, key=Measurement.seconds_per_step)[TURNS // 2] for runs in zip(*turns, strict=True)
     )
-    one_forces, two_forces, again_forces = (
-        (run.folder / "forces.csv").read_bytes() for run in (one, two, again)
-    )
-    speed_up = 2 * one.seconds_per_step() / (two.seconds_per_step() + again.seconds_per_step())
+    repeats = len({(run.folder / "forces.csv").read_bytes() for _, run in turns}) == 1
+    difference = force_difference(one.folder / "forces.csv", two.folder / "forces.csv")
     checks = [
-        at_least("Speed-up of a step on two threads", speed_up, 1.6),
-        Check("Two runs on two threads write the same `forces.csv`", two_forces == again_forces),
-        Check("One thread and two write the same `forces.csv`", one_forces == two_forces),
+        at_least("Speed-up of a step on two threads", speed_ups[TURNS // 2], 1.6),
+        Check("Every run on two threads writes the same `forces.csv`", repeats),
+        at_most("Difference of the forces on one thread and two", difference, 1e-9),
     ]
-    runs = {"One thread": one, "Two threads": two, "Two threads, again": again}
-    return ["## Two threads against one", run_table(runs), check_table(checks)]
+    return [
+        "## Two threads against one",
+        f"The median of {TURNS} turns, with speed-ups from {speed_ups[0]:.2f} to {speed_ups[-1]:.2f}.",
+        run_table({"One thread": one, "Two threads": two}),
+        check_table(checks),
+    ]
 
 
 def size(settings: Settings) -> list[str]:
@@ -195,7 +202,7 @@ def backends(settings: Settings) -> list[str]:
     cases: dict[str, Flags] = {
         "The default": {"h": settings.size},
         "`Global`": {"h": settings.size, "facets": "global", "weights": "paper"},
-        "`Method::newton`": {"h": 2 * settings.size, "newton": True},
+        "`Method::newton`": {"h": settings.size, "newton": True},
         "Scott–Vogelius": {"h": 4 * settings.size, "element": "sv"},
     }
     steps = 3

@@ -4,11 +4,18 @@
 #include <exception>
 #include <vector>
 
+// A loop that clang declines to vectorise is only slower, and no reason to warn the user.
+#ifdef __clang__
+#pragma clang diagnostic push
+#pragma clang diagnostic ignored "-Wpass-failed"
+#endif
+
 namespace ghostflow::detail {
 
 using ChunkFunction = void (*)(const void* body, int begin, int end);
 
-/// The library's only parallel region. An exception leaves it as that of the first chunk that threw.
+/// The library's only parallel region, but for Eigen's own in a large product.
+/// An exception leaves it as that of the first chunk that threw.
 inline void run_chunks(int size, int grain, ChunkFunction call, const void* body) {
   const int chunks = (size + grain - 1) / grain;
   if (chunks <= 1) {
@@ -109,3 +116,7 @@ void parallel_copy(const Vector& from, Vector& to) {
 }
 
 }  // namespace ghostflow::detail
+
+#ifdef __clang__
+#pragma clang diagnostic pop
+#endif
