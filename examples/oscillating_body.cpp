@@ -35,10 +35,11 @@ double wall_pressure(const gf::Solver<2>& solver, const std::string& body) {
   return integral;
 }
 
-void simulate(driver::Options options, const std::string& shape, bool logs_wall_pressure) {
+void simulate(driver::Options options, const std::string& shape, const gf::Outflow& outflow,
+              bool logs_wall_pressure) {
   driver::settle(options.scheme, channel::paper_gamma);
   driver::settle_times(options);
-  const auto problem = channel::problem(shape, options.viscosity);
+  const auto problem = channel::problem(shape, options.viscosity, outflow);
   const auto mesh = driver::make_mesh(channel::lower(), channel::upper(), problem.bodies, options);
   auto solver = driver::make_solver(mesh, problem, options);
 
@@ -62,7 +63,7 @@ void simulate(driver::Options options, const std::string& shape, bool logs_wall_
   results.finish(
       solver,
       {{"noise_max", noise ? Json(noise->max) : Json()}, {"noise_mean", noise ? Json(noise->mean) : Json()}},
-      {{"shape", shape}, {"wall_pressure", logs_wall_pressure}});
+      {{"shape", shape}, {"damp_backflow", outflow.damp_backflow}, {"wall_pressure", logs_wall_pressure}});
 }
 
 }  // namespace
@@ -74,15 +75,18 @@ int main(int argc, char** argv) {
                             .mesh = {.size = 0.1},
                             .output = {.folder = "out/oscillating_body"}};
     std::string shape = "circle";
+    gf::Outflow outflow;
     bool logs_wall_pressure = false;
 
     CLI::App app("A body that oscillates across the flow in a channel: its forces, and their noise.");
     driver::add_flags(app, options);
     app.add_option("--shape", shape, "The body")->check(CLI::IsMember({"circle", "square"}));
+    app.add_flag("--damp-backflow", outflow.damp_backflow,
+                 "Damp flow that comes back in through the outflow");
     app.add_flag("--wall-pressure", logs_wall_pressure, "Also write the wall's integral of p - mean p")
         ->group("Output");
     if (driver::parse(app, argc, argv)) {
-      simulate(options, shape, logs_wall_pressure);
+      simulate(options, shape, outflow, logs_wall_pressure);
     }
   });
 }

@@ -5,50 +5,8 @@ namespace {
 
 using namespace flows;
 
-constexpr double pi = std::numbers::pi;
-
-template <int D>
-struct Measures {
-  double fluid = 0;
-  double wall = 0;
-  gf::Vec<D> normal = gf::Vec<D>::Zero();  ///< its integral over the wall
-  double moment = 0;                       ///< the integral of x·n over the wall
-};
-
-/// Through a solver at rest, which solves nothing.
-template <int D, class... Policies>
-Measures<D> measure(const gf::Mesh<D>& mesh, const gf::Shape<D>& shape, const gf::Motion<D>& motion,
-                    const Policies&... policies) {
-  const gf::Problem<D> problem{.fluid = {.viscosity = 1},
-                               .boundaries = all_sides(mesh),
-                               .bodies = {{"body", shape, motion, gf::VectorField<D>()}},
-                               .start = gf::Rest{}};
-  const gf::Solver<D> solver(mesh, problem, {.time_step = 1e-3}, policies...);
-  Measures<D> sums;
-  solver.for_each_fluid_point([&](const gf::Sample<D>&, double weight) { sums.fluid += weight; });
-  solver.for_each_wall_point("body", [&](const gf::Sample<D>& at, double weight, const gf::Vec<D>& normal) {
-    sums.wall += weight;
-    sums.normal += weight * normal;
-    sums.moment += weight * at.position.dot(normal);
-  });
-  return sums;
-}
-
 gf::Motion<2> turned(double angle) {
   return gf::turning<2>({0.5, 0.5}, [=](double) { return angle; });
-}
-
-TEST_CASE("a wall on facets or through vertices counts once") {
-  for (const double shift : {0.0, 1e-14, -1e-14}) {
-    CAPTURE(shift);
-    const auto upright = measure<2>(unit_square(8), [=](const Point& x) { return x.x() - 0.5 + shift; }, {});
-    CHECK(upright.fluid == Approx(0.5).margin(1e-12).epsilon(0));
-    CHECK(upright.wall == Approx(1).epsilon(1e-12));
-    const auto diagonal =
-        measure<2>(unit_square(8), [=](const Point& x) { return x.x() - x.y() + shift; }, {});
-    CHECK(diagonal.fluid == Approx(0.5).margin(1e-12).epsilon(0));
-    CHECK(diagonal.wall == Approx(std::sqrt(2.0)).epsilon(1e-12));
-  }
 }
 
 TEST_CASE("shapes that share a side have no wall and no gap there") {

@@ -5,8 +5,6 @@ namespace {
 
 using namespace flows;
 
-constexpr double exact = 1e-9;
-
 TEST_CASE("flow M comes back under random cuts for every facet policy") {
   Random random(4);
   const auto mesh = gf::box_mesh<2>({0, 0}, {1, 1}, 0.08);
@@ -45,59 +43,6 @@ TEST_CASE("flow M comes back on tetrahedra") {
   }
 }
 
-TEST_CASE("flow M comes back with walls on facets, with slivers, and across the outer boundary") {
-  for (const auto& [name, facets] : facet_policies<2>()) {
-    for (const double shift : {0.0, 1e-14, -1e-14}) {
-      CAPTURE(name, shift);
-      CHECK(error_in_flow_m<2>(
-                unit_square(8), [=](const Point& x) { return x.x() - 0.5 + shift; }, gf::Linear{}, facets) <
-            exact);
-      CHECK(error_in_flow_m<2>(
-                unit_square(8), [=](const Point& x) { return x.x() - x.y() + shift; }, gf::Linear{}, facets) <
-            exact);
-    }
-    for (const double sliver : {0.0, 1e-15, -1e-15, 1e-8, -1e-8}) {
-      CAPTURE(name, sliver);
-      CHECK(error_in_flow_m(unit_square(16), gf::ball<2>({0.5, 0.5}, 0.25 + sliver), gf::Linear{}, facets) <
-            exact);
-    }
-    for (const double gap : {1.0 / 16, 0.1 / 16, 0.0, -0.05}) {
-      CAPTURE(name, gap);
-      CHECK(error_in_flow_m(unit_square(16), gf::ball<2>({0.5, 0.2 + gap}, 0.2), gf::Linear{}, facets) <
-            exact);
-    }
-  }
-}
-
-gf::Problem<2> carried(const gf::Mesh<2>& mesh, const gf::Shape<2>& shape) {
-  return {.fluid = {.viscosity = 0.01},
-          .boundaries = all_sides(mesh, {1, 0}),
-          .bodies = {{.name = "body", .shape = shape, .motion = gf::translation<2>({1, 0})}}};
-}
-
-void check_stays_uniform(gf::Solver<2> solver, double end_time) {
-  gf::run(solver, end_time, [](const gf::Solver<2>& now) {
-    CAPTURE(now.time());
-    CHECK(gf::velocity_l2_error(now, [](const Point&) { return Point(1, 0); }) < exact);
-    CHECK(now.load("body").force.norm() < 1e-8);
-  });
-}
-
-TEST_CASE("a body carried by a uniform stream feels no force, also as it enters and leaves") {
-  const auto mesh = unit_square(16);
-  for (const auto& [name, facets] : facet_policies<2>()) {
-    CAPTURE(name);
-    check_stays_uniform(
-        {mesh, carried(mesh, gf::ball<2>({0.6, 0.5}, 0.15)), {.time_step = 0.04, .tolerance = 1e-10}, facets},
-        0.8);
-    check_stays_uniform({mesh,
-                         carried(mesh, gf::ball<2>({-0.3, 0.47}, 0.15)),
-                         {.time_step = 0.04, .tolerance = 1e-10},
-                         facets},
-                        0.6);
-  }
-}
-
 TEST_CASE("the smooth band covers the history on stretched cells") {
   const auto square = unit_square(12);
   std::vector<Point> vertices = square.vertices();
@@ -106,30 +51,19 @@ TEST_CASE("the smooth band covers the history on stretched cells") {
   check_stays_uniform({mesh, carried(mesh, gf::half_space<2>({0.7, 0}, {-1, 0})), {.time_step = 0.02}}, 0.2);
 }
 
-TEST_CASE("a body may cross four cells in a step, unless the strip is forced too narrow") {
-  const auto mesh = gf::box_mesh<2>({0, 0}, {2, 1}, 0.05);
-  const auto problem = carried(mesh, gf::ball<2>({0.5, 0.5}, 0.3));
-  for (const auto& [name, facets] : facet_policies<2>()) {
-    CAPTURE(name);
-    check_stays_uniform({mesh, problem, {.time_step = 0.2, .tolerance = 1e-10}, facets}, 1);
-  }
-  gf::Solver narrow(mesh, problem, {.time_step = 0.2, .wall_speed = 0.05}, gf::NarrowBand{});
-  CHECK_THROWS_WITH(gf::run(narrow, 1), Catch::Contains("history") && Catch::Contains("wall_speed"));
-}
-
-TEST_CASE("two closed chambers each hold a hydrostatic pressure") {
-  const auto mesh = unit_square(32);
-  const gf::Problem<2> problem{.fluid = {.viscosity = 1},
-                               .boundaries = all_sides(mesh),
-                               .bodies = {{.name = "slab", .shape = gf::box<2>({0.3, -1}, {0.7, 2})}},
-                               .body_force = gf::VectorField<2>(0, -1)};
-  for (const auto& [name, facets] : facet_policies<2>()) {
-    CAPTURE(name);
-    gf::Solver solver(mesh, problem, {.time_step = 0.1}, facets);
-    gf::run(solver, 0.2);
-    CHECK(gf::velocity_l2_error(solver, [](const Point&) { return Point(0, 0); }) < exact);
-    CHECK(gf::pressure_l2_error(solver, [](const Point& x) { return 0.5 - x.y(); }) < 1e-8);
-  }
+TEST_CASE("a body force drives Poiseuille flow between plates that are periodic in two directions") {
+  const gf::Problem<3> problem{.fluid = {.viscosity = 0.5},
+                               .boundaries = {{"left", gf::Periodic{"right"}},
+                                              {"back", gf::Periodic{"front"}},
+                                              {"bottom", gf::Velocity<3>{}}},
+                               .bodies = {{"lid", gf::half_space<3>({0, 0.83, 0}, {0, -1, 0})}},
+                               .body_force = gf::VectorField<3>(1, 0, 2)};
+  gf::Solver solver(gf::box_mesh<3>({0, 0, 0}, {1, 1, 1}, 0.25), problem, {.tolerance = 1e-10}, gf::Steady{});
+  solver.step();
+  const auto parabola = [](const gf::Vec<3>& x) {
+    return gf::Vec<3>(x.y() * (0.83 - x.y()) * gf::Vec<3>(1, 0, 2));
+  };
+  CHECK(gf::velocity_l2_error(solver, parabola) < exact);
 }
 
 TEST_CASE("tractions drive Poiseuille flow, with the density in its place") {

@@ -5,77 +5,52 @@ namespace {
 
 using namespace flows;
 
-constexpr double pi = std::numbers::pi;
-
-gf::Solver<2> solved(const gf::Mesh<2>& mesh, const gf::Problem<2>& problem) {
-  gf::Solver solver(mesh, problem, {}, gf::Steady{});
-  solver.step();
-  return solver;
-}
-
-/// Stokes flow between a turning cylinder and a fixed one round it.
-gf::Problem<2> bearing(double inner, double outer, double offset) {
-  return {.fluid = {.density = 5, .viscosity = 1},
-          .bodies = {{"shaft", gf::ball<2>({offset, 0}, inner),
-                      gf::rotation<2>({.centre = {offset, 0}, .angular_velocity = 1})},
-                     {"housing", ~gf::ball<2>({0, 0}, outer)}},
-          .equations = gf::Equations::stokes};
-}
-
-TEST_CASE("Couette flow gives the true torque, with the transposed gradient") {
-  const auto mesh = gf::box_mesh<2>({-0.8, -0.8}, {0.8, 0.8}, 0.04);
-  auto problem = bearing(0.25, 0.75, 0);
-  const auto solver = solved(mesh, problem);
+TEST_CASE("a wall velocity given by hand has the torque of the rotation that it describes") {
+  const gf::Problem<2> couette{
+      .fluid = {.density = 5, .viscosity = 1},
+      .bodies = {{.name = "shaft",
+                  .shape = gf::ball<2>({0, 0}, 0.25),
+                  .wall_velocity = [](const Point& x) { return Point(-x.y(), x.x()); }},
+                 {"housing", ~gf::ball<2>({0, 0}, 0.75)}},
+      .equations = gf::Equations::stokes};
+  const auto solver = steady(gf::box_mesh<2>({-0.8, -0.8}, {0.8, 0.8}, 0.03), couette);
   CHECK(solver.load("shaft").torque == Approx(-0.883573).epsilon(1e-3));
-  CHECK(solver.load("housing").torque == Approx(0.883573).epsilon(1e-3));
 
-  problem.bodies[0].motion = {};
-  problem.bodies[0].wall_velocity = [](const Point& x) { return Point(-x.y(), x.x()); };
-  CHECK(solved(mesh, problem).load("shaft").torque == Approx(-0.883573).epsilon(1e-3));
+  // The shear is the torque over 2π r², against the turn, and there is no pressure.
+  double length = 0;
+  double worst = 0;
+  for (const auto& point : gf::surface(solver, "shaft")) {
+    const Point expected = -2.25 * Point(-point.position.y(), point.position.x()) / 0.25;
+    length += point.area;
+    worst = std::max({worst, (point.shear - expected).norm() / 2.25, std::abs(point.pressure) / 2.25,
+                      (point.normal + point.position / 0.25).norm()});
+  }
+  CHECK(length == Approx(pi / 2).epsilon(1e-5));
+  CHECK(worst < 0.03);
 }
 
-TEST_CASE("an eccentric bearing carries Wannier's load") {
-  const auto load =
-      solved(gf::box_mesh<2>({-1.05, -1.05}, {1.05, 1.05}, 0.04), bearing(0.5, 1, 0.25)).load("shaft");
-  CHECK(load.force.y() == Approx(6.916832121).epsilon(1e-3));
-  CHECK(load.torque == Approx(-5.005979966).epsilon(1e-3));
-}
-
-TEST_CASE("a cylinder between walls feels the known Stokes drag") {
-  const auto mesh = gf::box_mesh<2>({-4, -1}, {4, 1}, 0.07);
-  const gf::Problem<2> problem{.fluid = {.viscosity = 2},
-                               .boundaries = all_sides(mesh),
-                               .bodies = {{"body", gf::ball<2>({0, 0}, 0.5), gf::translation<2>({1, 0})}},
-                               .equations = gf::Equations::stokes};
-  CHECK(solved(mesh, problem).load("body").force.x() == Approx(-2 * 99.367607).epsilon(1e-3));
-}
-
-TEST_CASE("a disc in still fluid feels its buoyancy, and the mean pressure is zero") {
-  const auto mesh = unit_square(32);
-  const gf::Problem<2> problem{.fluid = {.viscosity = 1},
-                               .boundaries = all_sides(mesh),
-                               .bodies = {{"body", gf::ball<2>({0.5, 0.5}, 0.2)}},
-                               .body_force = gf::VectorField<2>(0, -1)};
-  const auto solver = solved(mesh, problem);
-  CHECK(solver.load("body").force.y() == Approx(pi * 0.04).epsilon(1e-3));
-  CHECK(solver.load("body").pressure_force.y() == Approx(pi * 0.04).epsilon(1e-3));
-  CHECK(std::abs(gf::mean_pressure(solver)) < 1e-12);
-}
-
-TEST_CASE("steady flow past a cylinder meets Schaefer and Turek's values") {
-  const auto inflow = [](const Point& x) { return Point(1.2 * x.y() * (0.41 - x.y()) / (0.41 * 0.41), 0); };
-  const gf::Problem<2> problem{.fluid = {.viscosity = 1e-3},
-                               .boundaries = {{"left", gf::Velocity<2>{inflow}},
-                                              {"right", gf::Outflow{}},
-                                              {"top", gf::Velocity<2>{}},
-                                              {"bottom", gf::Velocity<2>{}}},
-                               .bodies = {{"body", gf::ball<2>({0.2, 0.2}, 0.05)}}};
-  const auto solver =
-      solved(gf::refine_near(gf::box_mesh<2>({0, 0}, {2.2, 0.41}, 0.04), problem.bodies, 0.005), problem);
-  const Point coefficients = solver.load("body").force * 2 / (0.04 * 0.1);
-  CHECK(coefficients.x() == Approx(5.57953523384).epsilon(5e-4));
-  CHECK(coefficients.y() == Approx(0.010618948146).epsilon(0.02));
-  CHECK(solver.pressure({0.15, 0.2}) - solver.pressure({0.25, 0.2}) == Approx(0.11752016697).epsilon(5e-3));
+TEST_CASE("Poiseuille flow has its flux, and its force on each wall, whether that is strong or weak") {
+  const auto mesh = gf::box_mesh<2>({0, 0}, {2, 1}, 0.2);
+  gf::Problem<2> problem{.fluid = {.density = 800, .viscosity = 3},
+                         .boundaries = {{"left", gf::Traction<2>{{12, 0}}},
+                                        {"right", gf::Outflow{}},
+                                        {"bottom", gf::Velocity<2>{}},
+                                        {"top", gf::Slip{}}}};
+  for (const bool weak : {false, true}) {
+    CAPTURE(weak);
+    if (weak) {
+      problem.bodies = {{"far", gf::ball<2>({9, 9}, 1), gf::Motion<2>{[](double t) { return Point(t, 0); }}}};
+    }
+    gf::Solver solver(mesh, problem, {.time_step = 1, .tolerance = 1e-10});
+    // u = y (2 - y) and p = 12 - 6x.
+    CHECK(gf::flux(solver, "right") == Approx(2.0 / 3).epsilon(exact));
+    CHECK(gf::flux(solver, "left") == Approx(-2.0 / 3).epsilon(exact));
+    CHECK((solver.load("bottom").force - Point(12, -12)).norm() < 1e-6);
+    CHECK((solver.load("bottom").pressure_force - Point(0, -12)).norm() < 1e-6);
+    CHECK(solver.load("bottom").torque == Approx(-8).epsilon(1e-7));
+    CHECK((solver.load("top").force - Point(0, 12)).norm() < 1e-6);
+    CHECK((gf::surface(solver, "bottom").front().shear - Point(6, 0)).norm() < 1e-6);
+  }
 }
 
 TEST_CASE("a sphere inside a sphere feels the known Stokes drag") {

@@ -169,6 +169,50 @@ TEST_CASE("Away from a terminal progress is a few plain lines", "[output]") {
   CHECK(gf::detail::duration_text(7500) == "2 h 05 min");
 }
 
+TEST_CASE("Progress and the last frame follow a change of the time step", "[output]") {
+  const ScratchFolder folder;
+  const gf::detail::FileHandle stream(std::fopen((folder / "log").c_str(), "w"));
+  auto solver = drifting();
+  gf::run(
+      solver, 0.2, [](gf::Solver<2>& now) { now.set_time_step(0.025); }, gf::Progress{stream.get()},
+      gf::VtkSeries{folder / "flow", {.every = 100}});
+  CHECK_THAT(split(folder.read("log"), '\n').back(), StartsWith("100%  step 7/7"));
+  CHECK(fs::exists(folder / "flow/fluid_000007.vtu"));
+  CHECK_FALSE(fs::exists(folder / "flow/fluid_000004.vtu"));
+}
+
+TEST_CASE("Probes record the flow, and nothing while a body covers them", "[output]") {
+  const ScratchFolder folder;
+  auto solver = drifting();
+  gf::run(solver, 0.6,
+          gf::ProbeLog<2>{folder / "probes.csv", {{"=low, left", {0.5, 0.25}}, {"ahead", {2.3, 1.5}}}});
+  const auto rows = split(folder.read("probes.csv"), '\n');
+  REQUIRE(rows.size() == 25);
+  CHECK(rows[0] == "t,probe,x,y,ux,uy,pressure");
+  CHECK_THAT(rows[1], StartsWith("0.05,\"'=low, left\",0.5,0.25,"));
+  const auto cells = split(rows[1], ',');
+  CHECK(std::stod(cells[5]) == Approx(1));
+  CHECK(std::stod(cells[7]) == Approx(2.5));
+  CHECK(std::stod(split(rows[2], ',')[4]) == Approx(1));
+  CHECK_THAT(rows[24], Catch::EndsWith(",ahead,2.3,1.5,,,"));
+  CHECK_THROWS_WITH(gf::run(solver, 1, gf::ProbeLog<2>{folder / "probes.csv", {{"stray", {5, 1}}}}),
+                    Contains("\"stray\"") && Contains("outside the mesh"));
+  CHECK(split(folder.read("probes.csv"), '\n').size() == 25);
+}
+
+TEST_CASE("A surface's table sums to the buoyancy", "[output]") {
+  const ScratchFolder folder;
+  gf::write_surface(folder / "raft.csv", drifting(), "raft");
+  const auto rows = split(folder.read("raft.csv"), '\n');
+  CHECK(rows[0] == "x,y,nx,ny,area,pressure,shear_x,shear_y");
+  double lift = 0;
+  for (std::size_t row = 1; row < rows.size(); ++row) {
+    const auto cells = split(rows[row], ',');
+    lift += std::stod(cells[3]) * std::stod(cells[4]) * std::stod(cells[5]);
+  }
+  CHECK(lift == Approx(2));
+}
+
 TEST_CASE("Error norms equal integrals over the fluid", "[output]") {
   auto solver = drifting();
   gf::run(solver, 0.1);

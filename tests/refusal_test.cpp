@@ -60,25 +60,6 @@ TEST_CASE("bodies need a name, a shape and a way to move their wall") {
   CHECK_THAT(refusal(problem), Contains("\"stray\" never meets the fluid"));
 }
 
-TEST_CASE("a body smaller than a cell is refused with the size that it needs") {
-  for (const Point& centre : {Point(0.58, 0.54), Point(0.5, 0.5)}) {
-    CHECK_THAT(refusal(closed_box(gf::ball<2>(centre, 0.03))),
-               Contains("\"pebble\"") && Contains("mesh size of 0.03"));
-  }
-}
-
-TEST_CASE("a level set that is not finite or leaves no fluid is refused") {
-  CHECK_THAT(refusal(closed_box([](const Point& x) { return 0.2 - std::sqrt(x.x() - 0.5); })),
-             Contains("nan at x = (0, 0)"));
-  CHECK_THAT(refusal(closed_box([](const Point&) { return 1.0; })), Contains("No fluid is left"));
-}
-
-TEST_CASE("a disc that grows in a closed box is refused with the net flux") {
-  auto problem = closed_box([](const Point& x, double t) { return 0.25 + t - (x - Point(0.5, 0.5)).norm(); });
-  problem.bodies[0].wall_velocity = [](const Point& x) { return Point((x - Point(0.5, 0.5)).normalized()); };
-  CHECK_THAT(refusal(problem), Contains("net flux of -1.5"));  // 2π/4, on a coarse mesh
-}
-
 TEST_CASE("shapes nested past the limit are refused, and long chains are not") {
   gf::Shape<2> chain = disc();
   gf::Shape<2> nest = disc();

@@ -95,8 +95,7 @@ TEST_CASE("the default forces do not depend on the units or on the origin") {
     const Channel plain{.square = square};
     const auto expected = history_in(plain, plain.mesh(0.5));
     for (Channel other :
-         {Channel{.length = 1e3, .time = 1 / 3600.0, .density = 1e-9},
-          Channel{.length = 0.01, .time = 1, .density = 998}, Channel{.origin = {1e6, -1e6}}}) {
+         {Channel{.length = 1e-4, .time = 1e3, .density = 1e4}, Channel{.origin = {1e6, -1e6}}}) {
       other.square = square;
       CAPTURE(square, other.length);
       const double unit = other.density * std::pow(other.length, 3) / (other.time * other.time);
@@ -121,25 +120,6 @@ TEST_CASE("the default forces do not depend on the order or the orientation of t
     }
   }
   CHECK(difference(history_in(channel, {mesh.vertices(), cells, sides}), history_in(channel, mesh)) < 1e-6);
-}
-
-TEST_CASE("the scale of a level set changes neither the active cells nor the forces") {
-  const Channel channel;
-  const auto run_with = [&](double scale) {
-    gf::Problem<2> problem = channel.problem();
-    problem.bodies[0].shape = [=](const Point& x) { return scale * (1 - (x - Point(-5, 0)).squaredNorm()); };
-    gf::Solver solver(channel.mesh(0.3), problem, {.time_step = 0.05});
-    const int unknowns = solver.unknowns();
-    return std::pair(unknowns, force_history(std::move(solver), 4));
-  };
-  const auto [unknowns, forces] = run_with(1);
-  CHECK(difference(forces, force_history({channel.mesh(0.3), channel.problem(), {.time_step = 0.05}}, 4)) <
-        0.01);
-  for (const double scale : {1e3, 1e-15}) {
-    const auto scaled = run_with(scale);
-    CHECK(scaled.first == unknowns);
-    CHECK(difference(scaled.second, forces) < 1e-6);
-  }
 }
 
 TEST_CASE("a level set that saturates still finds the walls that its body will cross") {
@@ -178,6 +158,35 @@ TEST_CASE("an observer may change the time step during a run") {
   gf::run(solver, 0.4, [](gf::Solver<2>& now) { now.set_time_step(0.05); });
   CHECK(solver.time() == Approx(0.4));
   CHECK(solver.statistics().steps == 7);
+}
+
+TEST_CASE("a step that cannot converge says so, and a shorter one goes on from the last good step") {
+  const auto mesh = unit_square(8);
+  gf::Problem<2> cavity{.fluid = {.viscosity = 1e-6}, .boundaries = all_sides(mesh)};
+  cavity.boundaries.back().condition = gf::Velocity<2>{{1, 0}};
+  const gf::Settings settings{.time_step = 0.02, .on_warning = [](const std::string&) {}};
+  gf::Solver solver(mesh, cavity, settings);
+  gf::Solver unbroken(mesh, cavity, settings);
+  gf::run(solver, 0.04);
+  solver.set_time_step(1000);
+  CHECK_THROWS_WITH(solver.step(), Catch::Contains("t = 1000.04") && Catch::Contains("correction of") &&
+                                       Catch::Contains("smaller time step"));
+  CHECK(solver.statistics().fallback_steps == 1);
+  CHECK(solver.time() == Approx(0.04));
+  gf::run(unbroken, 0.04);
+  for (gf::Solver<2>* each : {&solver, &unbroken}) {
+    each->set_time_step(0.01);
+    gf::run(*each, 0.08);
+  }
+  CHECK((solver.velocity({0.5, 0.8}) - unbroken.velocity({0.5, 0.8})).norm() < 1e-5);
+}
+
+TEST_CASE("steady flow in a cavity at a Reynolds number of 1000 converges from a cold start") {
+  const auto mesh = unit_square(32);
+  gf::Problem<2> cavity{.fluid = {.viscosity = 1e-3}, .boundaries = all_sides(mesh)};
+  cavity.boundaries.back().condition = gf::Velocity<2>{{1, 0}};
+  // Ghia, Ghia and Shin: the strongest return flow on the middle line.
+  CHECK(steady(mesh, cavity).velocity({0.5, 0.1719}).x() == Approx(-0.38289).margin(0.025));
 }
 
 TEST_CASE("a growing disc drives the flow of a source") {

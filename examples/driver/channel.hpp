@@ -16,12 +16,12 @@ inline gf::Vec<2> lower() { return {-10, -5}; }
 inline gf::Vec<2> upper() { return {10, 5}; }
 
 /// The shape is "circle" or "square", and names the body too.
-inline gf::Problem<2> problem(const std::string& shape, double viscosity) {
+inline gf::Problem<2> problem(const std::string& shape, double viscosity, const gf::Outflow& outflow = {}) {
   const gf::Vec<2> centre(-5, 0);
   const gf::Vec<2> half_sides = gf::Vec<2>::Constant(diameter / 2);
   return {.fluid = {.density = 1, .viscosity = viscosity},
           .boundaries = {{"left", gf::Velocity<2>{{1, 0}}},
-                         {"right", gf::Outflow{}},
+                         {"right", outflow},
                          {"top", gf::Slip{}},
                          {"bottom", gf::Slip{}}},
           .bodies = {{.name = shape,

@@ -17,6 +17,7 @@ struct SchemeOptions {
   std::string element = "th2";
   std::string geometry{};
   std::string facets{};
+  std::optional<double> far_field{};
   int bdf = 2;
   std::string weights = "scaled";
   std::optional<double> gamma_u{};
@@ -99,6 +100,9 @@ inline void add_scheme_flags(CLI::App& app, SchemeOptions& scheme) {
   app.add_option("--facets", scheme.facets,
                  "The ghost penalty's facets; smooth, or band with sv and sv-mixed")
       ->check(CLI::IsMember({"smooth", "global", "band", "patch"}));
+  app.add_option("--far-field", scheme.far_field,
+                 "The factor that the smooth band fades to; 1 stabilises convection")
+      ->check(not_negative());
   app.add_option("--bdf", scheme.bdf, "The order in time")->check(CLI::IsMember({"2", "1"}));
   app.add_option("--weights", scheme.weights, "paper also brings back the paper's start and cell map")
       ->check(CLI::IsMember({"scaled", "paper"}));

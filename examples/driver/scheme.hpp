@@ -29,6 +29,9 @@ inline void settle(SchemeOptions& scheme, double paper_gamma) {
     throw gf::Error(fmt::format("--element {} cannot work with --facets {}. Use --facets band or global.",
                                 scheme.element, scheme.facets));
   }
+  if (scheme.far_field && scheme.facets != "smooth") {
+    throw gf::Error(fmt::format("--facets {} has no far field. Leave out --far-field.", scheme.facets));
+  }
 
   if (scheme.weights == "paper") {
     if (scheme.corner_u || scheme.corner_p) {
@@ -69,7 +72,7 @@ inline gf::AnyFacets<2> facets_of(const SchemeOptions& scheme, const MeshOptions
   if (scheme.facets == "global") {
     return gf::Global{};
   }
-  return gf::SmoothBand{};
+  return gf::SmoothBand{.far_field = scheme.far_field.value_or(0)};
 }
 
 inline gf::AnyWeights weights_of(const SchemeOptions& scheme) {

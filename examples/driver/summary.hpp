@@ -43,6 +43,7 @@ inline Json options_json(const Options& options) {
           {"element", scheme.element},
           {"geometry", scheme.geometry},
           {"facets", scheme.facets},
+          {"far_field", or_null(scheme.far_field)},
           {"bdf", scheme.bdf},
           {"weights", scheme.weights},
           {"gamma_u", or_null(scheme.gamma_u)},

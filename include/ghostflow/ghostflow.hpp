@@ -22,7 +22,9 @@
 #include <ghostflow/ghost/smooth_band.hpp>
 #include <ghostflow/io/force_log.hpp>
 #include <ghostflow/io/gmsh.hpp>
+#include <ghostflow/io/probe_log.hpp>
 #include <ghostflow/io/progress.hpp>
+#include <ghostflow/io/surface_table.hpp>
 #include <ghostflow/io/vtk_series.hpp>
 #include <ghostflow/linear/eigen_direct.hpp>
 #include <ghostflow/mesh/box_mesh.hpp>
@@ -30,6 +32,8 @@
 #include <ghostflow/mesh/refine.hpp>
 #include <ghostflow/post/errors.hpp>
 #include <ghostflow/post/noise.hpp>
+#include <ghostflow/post/strouhal.hpp>
+#include <ghostflow/post/surface.hpp>
 #include <ghostflow/shape/body.hpp>
 #include <ghostflow/shape/motion.hpp>
 #include <ghostflow/shape/primitives.hpp>

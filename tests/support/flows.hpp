@@ -3,6 +3,7 @@
 #include <catch2/catch.hpp>
 
 #include <ghostflow/ghostflow.hpp>
+#include <numbers>
 #include <random>
 #include <string>
 #include <utility>
@@ -13,6 +14,9 @@ namespace flows {
 
 namespace gf = ghostflow;
 using Point = gf::Vec<2>;
+
+inline constexpr double exact = 1e-9;
+inline constexpr double pi = std::numbers::pi;
 
 /// The unit square in n by n squares of two triangles.
 inline gf::Mesh<2> unit_square(int n) {
@@ -46,13 +50,18 @@ gf::Problem<D> flow_m(const gf::Mesh<D>& mesh, const gf::Shape<D>& shape) {
 }
 
 /// The sum of the errors of u and of p in L2.
+template <int D>
+double error_from_flow_m(const gf::Solver<D>& solver) {
+  const auto pressure = [](const gf::Vec<D>& x) { return x[0] + x[1]; };
+  return gf::velocity_l2_error(solver, &m_velocity<D>) +
+         gf::pressure_l2_error(solver, pressure, gf::PressureLevel::up_to_a_constant);
+}
+
 template <int D, class... Policies>
 double error_in_flow_m(const gf::Mesh<D>& mesh, const gf::Shape<D>& shape, const Policies&... policies) {
   gf::Solver<D> solver(mesh, flow_m(mesh, shape), {.tolerance = 1e-10}, gf::Steady{}, policies...);
   solver.step();
-  const auto pressure = [](const gf::Vec<D>& x) { return x[0] + x[1]; };
-  return gf::velocity_l2_error(solver, &m_velocity<D>) +
-         gf::pressure_l2_error(solver, pressure, gf::PressureLevel::up_to_a_constant);
+  return error_from_flow_m(solver);
 }
 
 template <int D>
@@ -112,6 +121,54 @@ inline double difference(const std::vector<Point>& ours, const std::vector<Point
     largest = std::max(largest, theirs[i].norm());
   }
   return worst / largest;
+}
+
+template <int D>
+struct Measures {
+  double fluid = 0;
+  double wall = 0;
+  gf::Vec<D> normal = gf::Vec<D>::Zero();  ///< its integral over the wall
+  double moment = 0;                       ///< the integral of x·n over the wall
+};
+
+/// Through a solver at rest, which solves nothing.
+template <int D, class... Policies>
+Measures<D> measure(const gf::Mesh<D>& mesh, const gf::Shape<D>& shape, const gf::Motion<D>& motion,
+                    const Policies&... policies) {
+  const gf::Problem<D> problem{.fluid = {.viscosity = 1},
+                               .boundaries = all_sides(mesh),
+                               .bodies = {{"body", shape, motion, gf::VectorField<D>()}},
+                               .start = gf::Rest{}};
+  const gf::Solver<D> solver(mesh, problem, {.time_step = 1e-3}, policies...);
+  Measures<D> sums;
+  solver.for_each_fluid_point([&](const gf::Sample<D>&, double weight) { sums.fluid += weight; });
+  solver.for_each_wall_point("body", [&](const gf::Sample<D>& at, double weight, const gf::Vec<D>& normal) {
+    sums.wall += weight;
+    sums.normal += weight * normal;
+    sums.moment += weight * at.position.dot(normal);
+  });
+  return sums;
+}
+
+inline gf::Problem<2> carried(const gf::Mesh<2>& mesh, const gf::Shape<2>& shape) {
+  return {.fluid = {.viscosity = 0.01},
+          .boundaries = all_sides(mesh, {1, 0}),
+          .bodies = {{.name = "body", .shape = shape, .motion = gf::translation<2>({1, 0})}}};
+}
+
+inline void check_stays_uniform(gf::Solver<2> solver, double end_time) {
+  gf::run(solver, end_time, [](const gf::Solver<2>& now) {
+    CAPTURE(now.time());
+    CHECK(gf::velocity_l2_error(now, [](const Point&) { return Point(1, 0); }) < exact);
+    CHECK(now.load("body").force.norm() < 1e-8);
+  });
+}
+
+template <class... Policies>
+gf::Solver<2> steady(const gf::Mesh<2>& mesh, const gf::Problem<2>& problem, const Policies&... policies) {
+  gf::Solver solver(mesh, problem, {.tolerance = 1e-10}, gf::Steady{}, policies...);
+  solver.step();
+  return solver;
 }
 
 /// The same numbers with every standard library.

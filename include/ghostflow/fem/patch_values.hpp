@@ -38,9 +38,11 @@ class PatchValues {
  public:
   using Maps = std::array<CellMap<D>, 2>;
 
-  /// Forgets all points. `maps` must outlive the calls that follow.
-  void start(const Maps& maps) {
+  /// Forgets all points. `maps` must outlive the calls that follow. `period` takes the facet from where the
+  /// first cell has it to where the second does.
+  void start(const Maps& maps, const Vec<D>& period) {
     maps_ = &maps;
+    period_ = period;
     weights.clear();
     points_.clear();
   }
@@ -49,12 +51,13 @@ class PatchValues {
   void add(int side, std::span<const StraightPoint<D>> points) {
     const CellMap<D>& own = (*maps_)[side];
     const CellMap<D>& other = (*maps_)[1 - side];
+    const Vec<D> to_other = own.straight().origin - other.straight().origin + sign(side) * period_;
     for (const auto& point : points) {
       const MappedPoint<D> mapped(own, point, own.basis()(point.at));
       weights.push_back(mapped.weight);
       Point& pair = points_.emplace_back();
       pair.at[side] = point.at;
-      pair.at[1 - side] = other.locate(mapped.offset + (own.straight().origin - other.straight().origin));
+      pair.at[1 - side] = other.locate(mapped.offset + to_other);
       pair.normal = mapped.normal;
     }
   }
@@ -101,6 +104,7 @@ class PatchValues {
   static double sign(int side) { return side == 0 ? 1 : -1; }
 
   const Maps* maps_ = nullptr;
+  Vec<D> period_ = Vec<D>::Zero();
   std::vector<Point> points_;
 };
 

@@ -75,7 +75,8 @@ class Space {
       detail::MultiIndex<D> seen_from_other{};
       for (int a = 0; a <= D; ++a) {
         for (int b = 0; b <= D; ++b) {
-          seen_from_other[a] += mesh_->cells()[other][a] == vertices[b] ? index[b] : 0;
+          seen_from_other[a] +=
+              mesh_->twin(mesh_->cells()[other][a]) == mesh_->twin(vertices[b]) ? index[b] : 0;
         }
       }
       if (const int j = basis_.node_at(seen_from_other); j < basis_.size()) {

@@ -67,7 +67,7 @@ class ClosedRegions {
     std::vector<int> parent(model.mesh.vertices().size());
     std::iota(parent.begin(), parent.end(), 0);
     const auto root_of = [&](int cell, int corner) {
-      int node = model.mesh.cells()[cell][corner];
+      int node = model.mesh.twin(model.mesh.cells()[cell][corner]);
       while (parent[node] != node) {
         node = parent[node] = parent[parent[node]];
       }
@@ -77,7 +77,7 @@ class ClosedRegions {
     std::vector<char> seen(parent.size());
     for (int cell = 0; cell < model.cells(); ++cell) {
       for (int corner = 0, root = 0; active.pressure_cells[cell] && corner <= D; ++corner) {
-        sets += std::exchange(seen[model.mesh.cells()[cell][corner]], 1) == 0 ? 1 : 0;
+        sets += std::exchange(seen[model.mesh.twin(model.mesh.cells()[cell][corner])], 1) == 0 ? 1 : 0;
         const int other = root_of(cell, corner);
         if (corner > 0 && other != root) {
           --sets;

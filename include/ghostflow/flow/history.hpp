@@ -72,9 +72,9 @@ class History {
                         [&](int cell) { return level.domain().is_wet(cell); })) {
           fail(
               "At t = {:g} the fluid reaches {}, where the velocity history at t = {:g} is missing: a wall "
-              "moved "
-              "farther than the band allows. Raise Settings::wall_speed (a step's travel is now {:.3g}), or "
-              "take smaller steps. Fluid that enters through a dry part of the boundary needs Global.",
+              "moved farther than the band allows. Raise Settings::wall_speed (a step's travel is now "
+              "{:.3g}), or take smaller steps. Fluid that enters through a dry part of the boundary needs "
+              "Global.",
               level.time(), text(model.velocity.position(node)), states_[age].time,
               level.penalties.scales.step_travel);
         }

@@ -40,7 +40,8 @@ class LevelSolver {
       fail(
           "The step to t = {:g} did not converge, even by Newton's method: the residual left a correction of "
           "{:.2g}, against a tolerance of {:.2g}. The solver is at its last good step. Go on with a smaller "
-          "time step (set_time_step), or refine the mesh.",
+          "time step (set_time_step), or refine the mesh. At a high Reynolds number, also try "
+          "SmoothBand{{.far_field = 1}} and Outflow{{.damp_backflow = true}}.",
           solution.level->time(), outcome.last, model_->settings.tolerance);
     }
     solution.level->closed.remove_means(solution.state);
@@ -53,8 +54,7 @@ class LevelSolver {
     if (const Outcome stokes = newton(solution.state); !stokes.converged) {
       fail(
           "Steady Stokes flow did not converge: the residual left a correction of {:.2g}, against a "
-          "tolerance of "
-          "{:.2g}. Check that the boundary conditions fix the flow, or raise the tolerance.",
+          "tolerance of {:.2g}. Check that the boundary conditions fix the flow, or raise the tolerance.",
           stokes.last, model_->settings.tolerance);
     }
     double reached = convection ? 0 : 1;
@@ -72,8 +72,7 @@ class LevelSolver {
       } else {
         fail(
             "Steady flow converged only up to {:.3g} of the given Reynolds number; beyond, the residual left "
-            "a "
-            "correction of {:.2g}. There may be no steady state: step in time instead, or refine the mesh.",
+            "a correction of {:.2g}. There may be no steady state: step in time instead, or refine the mesh.",
             reached, outcome.last);
       }
     }

@@ -40,17 +40,24 @@ Vec<D> wall_traction(const Solution<D>& solution, int cell, int body, const Weig
 }
 
 template <int D>
-void add_to_load(Load<D>& load, const WeightedSample<D>& at, const Vec<D>& traction, const Vec<D>& centre) {
+void add_to_load(Load<D>& load, const WeightedSample<D>& at, const Vec<D>& traction, const Vec<D>& arm) {
   load.force += at.weight * traction;
-  load.torque += at.weight * cross(Vec<D>(at.sample.position - centre), traction);
+  load.torque += at.weight * cross(arm, traction);
   load.pressure_force += at.weight * at.sample.pressure * at.normal;
+}
+
+/// From the pivot to the body's centre.
+template <int D>
+Vec<D> centre_arm(const Body<D>& body, const Pose<D>& pose) {
+  return pose.rotation * (centre_of(body) - pose.pivot);
 }
 
 template <int D>
 Kinematics<D> kinematics_of(const Model<D>& model, const Level<D>& level, int body) {
   const Pose<D>& pose = level.placement.unsplit.pose(body);
-  const Vec<D> centre = pose.to_world(centre_of(model.problem.bodies[body]));
-  return {centre, pose.velocity_at(centre), pose.angle, pose.angular_velocity};
+  const Vec<D> arm = centre_arm(model.problem.bodies[body], pose);
+  return {pose.pivot + pose.displacement + arm, pose.velocity + skew(pose.angular_velocity) * arm, pose.angle,
+          pose.angular_velocity};
 }
 
 template <int D>
@@ -58,8 +65,9 @@ std::vector<Load<D>> body_loads(const Solution<D>& solution) {
   std::vector<Load<D>> loads(solution.model->problem.bodies.size());
   solution.level->placement.for_each_wall_point([&](int cell, int body, const StraightPoint<D>& point) {
     const WeightedSample<D> at = solution.at(cell, point);
-    add_to_load(loads[body], at, wall_traction(solution, cell, body, at),
-                kinematics_of(*solution.model, *solution.level, body).position);
+    const Pose<D>& pose = solution.level->placement.unsplit.pose(body);
+    add_to_load<D>(loads[body], at, wall_traction(solution, cell, body, at),
+                   pose.arm(at.sample.position) - centre_arm(solution.model->problem.bodies[body], pose));
   });
   return loads;
 }

@@ -5,6 +5,7 @@
 #include <ghostflow/fem/local_systems.hpp>
 #include <ghostflow/fem/space.hpp>
 #include <ghostflow/flow/outer_boundary.hpp>
+#include <ghostflow/flow/periodic.hpp>
 #include <ghostflow/flow/problem.hpp>
 #include <ghostflow/flow/scheme.hpp>
 #include <ghostflow/flow/settings.hpp>
@@ -21,12 +22,17 @@ namespace ghostflow::detail {
 template <int D>
 struct Model {
   Model(Mesh<D> given_mesh, Problem<D> given_problem, const Settings& given_settings, Scheme<D> given_scheme)
-      : problem(std::move(given_problem)),
+      : users_problem(std::move(given_problem)),
         settings(given_settings),
         scheme(std::move(given_scheme)),
         users_mesh(std::move(given_mesh)),
-        split_mesh(scheme.splits_mesh ? std::optional(alfeld_split(users_mesh)) : std::nullopt),
-        mesh(split_mesh ? *split_mesh : users_mesh),
+        periodic(periodic_sides(users_problem)),
+        glued_mesh(periodic.empty() ? std::nullopt : std::optional(glued(users_mesh, periodic))),
+        unsplit_mesh(glued_mesh ? *glued_mesh : users_mesh),
+        split_mesh(scheme.splits_mesh ? std::optional(glued(alfeld_split(users_mesh), periodic))
+                                      : std::nullopt),
+        mesh(split_mesh ? *split_mesh : unsplit_mesh),
+        problem(with_repeated_bodies(unsplit_mesh, users_problem)),
         velocity(mesh, scheme.velocity_basis),
         pressure(mesh, scheme.pressure_basis,
                  scheme.splits_mesh ? Continuity::discontinuous : Continuity::continuous),
@@ -56,12 +62,16 @@ struct Model {
                                             : pressure_points[unknown - layout.velocity_size()];
   }
 
-  Problem<D> problem;
+  Problem<D> users_problem;
   Settings settings;
   Scheme<D> scheme;
   Mesh<D> users_mesh;
+  std::vector<SidePair> periodic;
+  std::optional<Mesh<D>> glued_mesh;
+  const Mesh<D>& unsplit_mesh;  ///< the one that facet policies see
   std::optional<Mesh<D>> split_mesh;
   const Mesh<D>& mesh;  ///< the one that the spaces live on
+  Problem<D> problem;
   Space<D> velocity;
   Space<D> pressure;
   Layout layout;

@@ -78,6 +78,11 @@ class OuterBoundary {
     return checked_value(get<Velocity<D>>(facet)->value, x, t, "velocity", name(facet));
   }
 
+  [[nodiscard]] bool damps_backflow(int open_facet) const {
+    const auto* outflow = get<Outflow>(open_facet);
+    return outflow != nullptr ? outflow->damp_backflow : get<Traction<D>>(open_facet)->damp_backflow;
+  }
+
   [[nodiscard]] bool is_fixed(int velocity_unknown) const { return is_fixed_[velocity_unknown]; }
   [[nodiscard]] const std::vector<int>& fixed_unknowns() const { return fixed_unknowns_; }
 

@@ -7,6 +7,7 @@
 #include <ghostflow/forms/patch_terms.hpp>
 #include <ghostflow/geometry/domain.hpp>
 #include <ghostflow/ghost/weights_policy.hpp>
+#include <ghostflow/mesh/periodic.hpp>
 #include <span>
 
 namespace ghostflow::detail {
@@ -64,7 +65,8 @@ class PatchAssembler {
            const LocalSystem& local) {
     const LagrangeBasis<D>& velocity_basis = model_->velocity.basis();
     const LagrangeBasis<D>& pressure_basis = model_->pressure.basis();
-    values_.start(maps);
+    const Vec<D> period = period_across(model_->mesh, facet);
+    values_.start(maps, period);
     for (int side = 0; side < 2; ++side) {
       points_.clear();
       add_points<D, D>(maps[side].straight(), whole_cell<D>(), model_->rules.patch, points_);
@@ -83,7 +85,7 @@ class PatchAssembler {
     if (weights.interior != 0) {
       points_.clear();
       add_facet_points(model_->mesh, facet, model_->rules.surface, points_);
-      values_.start(maps);
+      values_.start(maps, period);
       values_.add(0, points_);
       add_interior_penalty(values_, pressure_basis, pressure_, weights.interior, local.pressure, jumps_);
     }

@@ -16,10 +16,11 @@ namespace ghostflow::detail {
 template <int D>
 FacetChoice choose_on_split(const Model<D>& model, const Placement<D>& placement, double travel) {
   const std::vector<Side> sides = placement.unsplit.cut().sides;
-  const FacetChoice coarse = model.scheme.facets.select({model.users_mesh, placement.unsplit, sides, travel});
+  const FacetChoice coarse =
+      model.scheme.facets.select({model.unsplit_mesh, placement.unsplit, sides, travel});
   std::vector<bool> penalised(sides.size(), coarse.elsewhere > 0);
   for (const PenalisedFacet& entry : coarse.facets) {
-    for (const int cell : model.users_mesh.facets()[entry.facet].cells) {
+    for (const int cell : model.unsplit_mesh.facets()[entry.facet].cells) {
       penalised[cell] = penalised[cell] || entry.velocity > 0;
     }
   }

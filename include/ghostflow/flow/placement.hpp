@@ -17,7 +17,7 @@ class Placement {
  public:
   Placement(const Model<D>& model, double at_time, double time_scale)
       : time(at_time),
-        unsplit(model.users_mesh, model.problem.bodies, time, time_scale),
+        unsplit(model.unsplit_mesh, model.problem.bodies, time, time_scale),
         split(model.split_mesh ? std::optional(unsplit.on_split(model.mesh)) : std::nullopt),
         domain(model.velocity, model.scheme.geometry.approximate(level_sets(), model.velocity)),
         model_(&model) {
@@ -25,19 +25,18 @@ class Placement {
                     [](Side side) { return side == Side::solid; })) {
       fail(
           "No fluid is left at t = {:g}: the bodies cover the whole mesh. A level set is positive in the "
-          "solid; "
-          "use ~shape for a container.",
+          "solid; use ~shape for a container.",
           time);
     }
     for (int body = 0; body < count(model.problem.bodies); ++body) {
+      require_periodic(model.unsplit_mesh, model.users_problem.bodies[body], unsplit.pose(body), time);
       require_resolved(model.problem.bodies[body], body, level_sets(), domain, model.locator, time);
     }
     for (const int facet : model.outer.bare_facets) {
       if (is_wet_outer(facet)) {
         fail(
             "The boundary \"{}\" touches the fluid at t = {:g} and has no condition. Give it a Velocity, "
-            "Slip, "
-            "Outflow or Traction.",
+            "Slip, Outflow, Traction or Periodic.",
             model.outer.name(facet), time);
       }
     }
@@ -69,10 +68,33 @@ class Placement {
       if (!has_wall[index] && is_still(bodies[index]) && !may_be_uncovered()) {
         fail(
             "The body \"{}\" never meets the fluid: it is outside the mesh, which spans {} to {}, inside "
-            "another "
-            "body, or too small for the mesh. Move it, or refine the mesh.",
+            "another body, or too small for the mesh. Move it, or refine the mesh.",
             bodies[index].name, text(model_->mesh.lower()), text(model_->mesh.upper()));
       }
+    }
+  }
+
+  /// Refuses steady flow to which a uniform stream could be added.
+  void require_fluid_held() const {
+    const OuterBoundary<D>& outer = model_->outer;
+    Mat<D> blocked = Mat<D>::Zero();
+    for (int facet = 0; domain.cuts().empty() && facet < count(model_->mesh.facets()); ++facet) {
+      const Facet<D>& side = model_->mesh.facets()[facet];
+      if (side.is_interior() || !is_wet_outer(facet)) {
+        continue;
+      }
+      const Vec<D> normal = normal_over_height(model_->mesh, side.cells[0], facet).normalized();
+      if (outer.template get<Velocity<D>>(facet) != nullptr) {
+        return;
+      }
+      if (outer.template get<Slip>(facet) != nullptr) {
+        blocked += normal * normal.transpose();
+      }
+    }
+    if (domain.cuts().empty() && blocked.determinant() <= 1e-12 * std::pow(blocked.trace(), D)) {
+      fail(
+          "No wall, body or given velocity holds the fluid at t = 0, so steady flow is not determined. Add "
+          "one, or step in time with the start Rest{{}} or a field.");
     }
   }
 

@@ -27,19 +27,28 @@ struct Velocity {
 struct Slip {};
 
 /// μ ∂ₙu − p n = 0, the do-nothing condition. This is not the symmetric stress.
-struct Outflow {};
+struct Outflow {
+  /// Where fluid comes in, the condition is ρ (u·n) u/2 in place of 0, so that it brings no energy.
+  bool damp_backflow = false;
+};
 
 /// A given μ ∂ₙu − p n, with n the outward normal. This is not the symmetric stress.
 template <int D>
 struct Traction {
-  VectorField<D> value{};  ///< A force on a unit of area.
+  VectorField<D> value{};      ///< A force on a unit of area.
+  bool damp_backflow = false;  ///< As for Outflow.
+};
+
+/// What leaves through this side enters through another, bodies too. The other needs no condition of its own.
+struct Periodic {
+  std::string with{};  ///< The other side's name. Its facets must be translates of this one's.
 };
 
 /// The condition on one named part of the mesh's boundary. It acts on the wet part only.
 template <int D>
 struct Boundary {
-  std::string name{};                                                 ///< One of Mesh::boundary_names().
-  std::variant<Velocity<D>, Slip, Outflow, Traction<D>> condition{};  ///< The condition.
+  std::string name{};  ///< One of Mesh::boundary_names().
+  std::variant<Velocity<D>, Slip, Outflow, Traction<D>, Periodic> condition{};  ///< The condition.
 };
 
 /// Start from the steady Stokes flow at t = 0.

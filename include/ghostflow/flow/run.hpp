@@ -33,6 +33,15 @@ int steps_until(const Solver<D>& solver, double end_time) {
   return whole_steps(end_time - solver.time(), solver.time_step());
 }
 
+/// The same after a step, at the present Δt; -1 if that step went past the end.
+template <int D>
+int steps_left(const Solver<D>& solver, double end_time) {
+  if (solver.is_steady()) {
+    return 0;
+  }
+  return end_time < solver.time() - 1e-6 * solver.time_step() ? -1 : steps_until(solver, end_time);
+}
+
 template <int D, class Observer>
 void start_observer(Observer& observer, Solver<D>& solver, double end_time) {
   if constexpr (requires { observer.start(solver, end_time); }) {
@@ -56,7 +65,7 @@ void run(Solver<D>& solver, double end_time, Observers&&... observers) {
     solver.step();
     (static_cast<void>(observers(solver)), ...);
     // Counted anew, since an observer may have changed the time step.
-    goes_on = !solver.is_steady() && solver.time() < end_time && detail::steps_until(solver, end_time) > 0;
+    goes_on = detail::steps_left(solver, end_time) > 0;
   }
 }
 

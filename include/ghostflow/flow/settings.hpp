@@ -1,7 +1,9 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <optional>
+#include <string>
 
 namespace ghostflow {
 
@@ -24,6 +26,8 @@ struct Settings {
   /// scale.
   double tolerance = 1e-6;
   Method method = Method::fast;  ///< How to solve.
+  /// Gets each warning, such as that a body is too thin for the mesh. Left out, they go to stderr.
+  std::function<void(const std::string&)> on_warning{};
 };
 
 }  // namespace ghostflow

@@ -8,6 +8,7 @@
 #include <ghostflow/flow/model.hpp>
 #include <ghostflow/flow/results.hpp>
 #include <memory>
+#include <optional>
 #include <vector>
 
 namespace ghostflow::detail {
@@ -54,6 +55,14 @@ struct Solution {
 
   /// At a point of the fluid, or one so near it that the discrete wall may be to blame.
   [[nodiscard]] Sample<D> at(const Vec<D>& x) const {
+    if (const auto sample = at_unless_covered(x)) {
+      return *sample;
+    }
+    fail("The point {} is inside a body at t = {:g}. Ask for the flow in the fluid or on a wall.", text(x),
+         level->time());
+  }
+
+  [[nodiscard]] std::optional<Sample<D>> at_unless_covered(const Vec<D>& x) const {
     const std::vector<int> found = model->locator.cells_at(x);
     if (found.empty()) {
       fail("The point {} is outside the mesh, which spans {} to {}.", text(x), text(model->mesh.lower()),
@@ -65,15 +74,16 @@ struct Solution {
       for (const int cell : model->mesh.cells_around(vertex)) {
         const CellMap<D> map = level->domain().map(cell);
         const Barycentric<D> place = map.locate(x - map.straight().origin);
-        if (level->domain().is_wet(cell) && place.minCoeff() > best_place.minCoeff()) {
+        const bool is_beside =
+            std::ranges::count(model->mesh.cells()[cell], vertex) > 0;  // not a period away
+        if (is_beside && level->domain().is_wet(cell) && place.minCoeff() > best_place.minCoeff()) {
           best = cell;
           best_place = place;
         }
       }
     }
     if (best < 0 || depth(best, best_place) > model->mesh.cell_size(best) / 4) {
-      fail("The point {} is inside a body at t = {:g}. Ask for the flow in the fluid or on a wall.", text(x),
-           level->time());
+      return std::nullopt;
     }
     return at(best, {best_place}).sample;
   }

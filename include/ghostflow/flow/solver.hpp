@@ -4,6 +4,7 @@
 #include <functional>
 #include <ghostflow/core/error.hpp>
 #include <ghostflow/core/stopwatch.hpp>
+#include <ghostflow/flow/outer_loads.hpp>
 #include <ghostflow/flow/problem.hpp>
 #include <ghostflow/flow/results.hpp>
 #include <ghostflow/flow/scheme.hpp>
@@ -51,13 +52,13 @@ class Solver {
   /// The mesh, as given.
   [[nodiscard]] const Mesh<D>& mesh() const { return stepper_->model().users_mesh; }
   /// The problem, as given.
-  [[nodiscard]] const Problem<D>& problem() const { return stepper_->model().problem; }
+  [[nodiscard]] const Problem<D>& problem() const { return stepper_->model().users_problem; }
   /// How many unknowns are active now.
   [[nodiscard]] int unknowns() const { return stepper_->level().active.size(); }
   /// The work done so far.
   [[nodiscard]] Statistics statistics() const { return stepper_->statistics(); }
 
-  /// What the fluid exerts on the body of this name.
+  /// What the fluid exerts on the body or the boundary of this name. A boundary's torque is about the origin.
   [[nodiscard]] Load<D> load(std::string_view name) const;
   /// Where the body of this name is, and how it moves.
   [[nodiscard]] Kinematics<D> kinematics(std::string_view name) const;
@@ -71,7 +72,7 @@ class Solver {
 
   /// For integrals over the fluid.
   void for_each_fluid_point(const FluidVisitor& visit) const;
-  /// For integrals over the wet wall of the body of this name.
+  /// For integrals over the wet part of the body or the boundary of this name.
   void for_each_wall_point(std::string_view name, const WallVisitor& visit) const;
 
   /// For the library's own use.
@@ -82,6 +83,9 @@ class Solver {
               detail::Scheme<D> scheme);
   [[nodiscard]] const detail::Solution<D>& solution() const;
   [[nodiscard]] int body_index(std::string_view name) const;
+  [[nodiscard]] bool is_boundary(std::string_view name) const {
+    return detail::contains(mesh().boundary_names(), std::string(name));
+  }
 
   std::unique_ptr<detail::Stepper<D>> stepper_;
 };
@@ -115,6 +119,9 @@ void Solver<D>::set_time_step(double time_step) {
 
 template <int D>
 Load<D> Solver<D>::load(std::string_view name) const {
+  if (is_boundary(name)) {
+    return detail::boundary_load(solution(), name);
+  }
   const int body = body_index(name);
   return solution().loads[body];
 }
@@ -138,6 +145,12 @@ void Solver<D>::for_each_fluid_point(const FluidVisitor& visit) const {
 
 template <int D>
 void Solver<D>::for_each_wall_point(std::string_view name, const WallVisitor& visit) const {
+  if (is_boundary(name)) {
+    detail::for_each_boundary_point(solution(), name, [&](int, int, const detail::WeightedSample<D>& at) {
+      visit(at.sample, at.weight, at.normal);
+    });
+    return;
+  }
   const int wanted = body_index(name);
   const detail::Solution<D>& flow = solution();
   flow.level->placement.for_each_wall_point([&](int cell, int body, const detail::StraightPoint<D>& point) {
@@ -162,7 +175,8 @@ int Solver<D>::body_index(std::string_view name) const {
     }
     names.push_back(body.name);
   }
-  detail::fail("There is no body \"{}\". The bodies are {}.", name, detail::quoted_list(names));
+  detail::fail("There is no body \"{}\". The bodies are {}, and the boundaries {}.", name,
+               detail::quoted_list(names), detail::quoted_list(mesh().boundary_names()));
 }
 
 }  // namespace ghostflow

@@ -11,6 +11,7 @@
 #include <ghostflow/flow/loads.hpp>
 #include <ghostflow/flow/model.hpp>
 #include <ghostflow/flow/solution.hpp>
+#include <ghostflow/flow/warnings.hpp>
 #include <ghostflow/time/bdf.hpp>
 #include <memory>
 #include <span>
@@ -32,6 +33,10 @@ class Stepper {
     solution_.state = solution_.history = Eigen::VectorXd::Zero(model_.layout.size());
     Placement<D> placement(model_, 0, time_scale());
     placement.require_walls_if_still(is_steady());
+    if (is_steady() || std::holds_alternative<StokesStart>(model_.problem.start)) {
+      placement.require_fluid_held();
+    }
+    warnings_.check_geometry(model_, placement);
     speeds_.observe_start(model_, placement.domain);
     speeds_.observe(model_, placement, time_step_);
     solution_.level = std::make_shared<const Level<D>>(model_, std::move(placement), speeds_);
@@ -53,7 +58,10 @@ class Stepper {
       }
       accept();
     }
-    ++statistics_.steps;
+    if (++statistics_.steps % steps_between_checks == 0 || is_steady()) {
+      warnings_.check_geometry(model_, level().placement);
+      warnings_.check_flow(solution_);
+    }
   }
 
   void set_time_step(double time_step) {
@@ -88,6 +96,8 @@ class Stepper {
   double& setup_seconds() { return statistics_.setup_seconds; }
 
  private:
+  static constexpr int steps_between_checks = 10;
+
   /// One time level, into trial_ and onto the history.
   void advance(History<D>& history, double time, double step, const AnyTimeScheme& scheme, FactorUse use) {
     PhaseClock& clock = solver_.clock;
@@ -190,6 +200,7 @@ class Stepper {
   Solution<D> trial_;
   History<D> history_;
   Statistics statistics_;
+  Warnings<D> warnings_;
 };
 
 }  // namespace ghostflow::detail

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <ghostflow/core/parallel.hpp>
 #include <ghostflow/fem/assemble.hpp>
+#include <ghostflow/flow/backflow.hpp>
 #include <ghostflow/flow/cell_assembler.hpp>
 #include <ghostflow/flow/level.hpp>
 #include <ghostflow/flow/model.hpp>
@@ -27,7 +28,8 @@ class System {
         bulk_(model.velocity, model.pressure, model.layout, model.scheme.bulk_kernel),
         cells_(model.layout),
         outer_(model.layout),
-        patches_(model.layout) {}
+        patches_(model.layout),
+        backflow_(model.layout) {}
 
   /// Sets up mass × u + history + ... = f. The level must outlive every use.
   void assemble(const Level<D>& level, const Coefficients& given, const Eigen::VectorXd& history) {
@@ -40,6 +42,7 @@ class System {
     assemble_special_cells(history);
     assemble_outer_facets();
     assemble_listed_patches();
+    backflow_.update(*model_, level);
     load_.resize(model_->layout.size());
     parallel_zero(load_);
     if (model_->problem.body_force) {
@@ -132,8 +135,10 @@ class System {
         fill_jacobian(assembler, cells[i], state, linearisation, fluid, rest[i]);
       }
     });
-    return assemble_rows({.systems = {&cells_, &outer_, &patches_, &rest}, .scalar = resting_.matrix()},
-                         rows);
+    const LocalSystems backflow =
+        backflow_.jacobian(linearisation == Linearisation::stokes ? 0 : coefficients.convection, state);
+    return assemble_rows(
+        {.systems = {&cells_, &outer_, &patches_, &rest, &backflow}, .scalar = resting_.matrix()}, rows);
   }
 
   [[nodiscard]] const Model<D>& model() const { return *model_; }
@@ -148,6 +153,7 @@ class System {
       add_convection(fluid_values_[i], coefficients.convection, state, cells_[i].nodes,
                      cells_.local_vector(i));
     });
+    backflow_.subtract(coefficients.convection, state, out);
     for (const LocalSystems* systems : {&cells_, &outer_, &patches_}) {
       parallel_for(systems->size(), 64, [&](int i) { systems->multiply(i, state); });
       systems->subtract_from(out);
@@ -273,6 +279,7 @@ class System {
   LocalSystems cells_;
   LocalSystems outer_;
   LocalSystems patches_;
+  Backflow<D> backflow_;
   Eigen::VectorXd load_;
 };
 

@@ -2,10 +2,12 @@
 
 #include <algorithm>
 #include <ghostflow/core/error.hpp>
+#include <ghostflow/flow/periodic.hpp>
 #include <ghostflow/flow/problem.hpp>
 #include <ghostflow/flow/settings.hpp>
 #include <ghostflow/mesh/mesh.hpp>
 #include <string>
+#include <variant>
 #include <vector>
 
 namespace ghostflow::detail {
@@ -29,20 +31,49 @@ inline void validate(const Settings& settings, bool steady) {
 }
 
 template <int D>
+void require_boundary(const Mesh<D>& mesh, const std::string& name) {
+  if (!contains(mesh.boundary_names(), name)) {
+    fail("The mesh has no boundary \"{}\". Its boundaries are {}.", name, quoted_list(mesh.boundary_names()));
+  }
+}
+
+template <int D>
+void validate_periodic_sides(const Problem<D>& problem, const Mesh<D>& mesh) {
+  std::vector<std::string> taken;
+  for (const Boundary<D>& boundary : problem.boundaries) {
+    if (!std::holds_alternative<Periodic>(boundary.condition)) {
+      taken.push_back(boundary.name);
+    }
+  }
+  const std::vector<SidePair> pairs = periodic_sides(problem);
+  for (const SidePair& pair : pairs) {
+    for (const std::string& name : pair) {
+      require_boundary(mesh, name);
+      if (contains(taken, name)) {
+        fail("The boundary \"{}\" is periodic, and has another condition or partner too. Give it one.", name);
+      }
+      taken.push_back(name);
+    }
+  }
+  if (count(pairs) > D) {
+    fail("There are {} pairs of periodic sides. Give at most {}, each with its own direction.", pairs.size(),
+         D);
+  }
+}
+
+template <int D>
 void validate(const Problem<D>& problem, const Mesh<D>& mesh) {
   require_positive("The fluid's density", problem.fluid.density);
   require_positive("The fluid's viscosity", problem.fluid.viscosity);
   std::vector<std::string> seen;
   for (const Boundary<D>& boundary : problem.boundaries) {
-    if (!contains(mesh.boundary_names(), boundary.name)) {
-      fail("The mesh has no boundary \"{}\". Its boundaries are {}.", boundary.name,
-           quoted_list(mesh.boundary_names()));
-    }
+    require_boundary(mesh, boundary.name);
     if (contains(seen, boundary.name)) {
       fail("The boundary \"{}\" has two conditions. Give it one.", boundary.name);
     }
     seen.push_back(boundary.name);
   }
+  validate_periodic_sides(problem, mesh);
   seen = mesh.boundary_names();
   for (const Body<D>& body : problem.bodies) {
     if (body.name.empty() || contains(seen, body.name)) {

@@ -90,6 +90,34 @@ void add_inflow(const CellValues<D>& at, std::span<const Vec<D>> g, Block shared
   add_source(at, at.velocity, [&](int q) -> Vec<D> { return -speed(q) * g[q]; }, out);
 }
 
+/// θ/2 (|u·n| u, v) where the state's velocity enters, added to a local vector. It cancels the energy that
+/// convection brings in there: Braack and Mucha's directional do-nothing condition.
+template <int D>
+void add_backflow(const CellValues<D>& at, double theta, const Eigen::VectorXd& state,
+                  std::span<const int> nodes, double* out) {
+  const auto source = [&](int q) -> Vec<D> {
+    const Vec<D> u = combine<D>(at.velocity[q], nodes, state);
+    return theta / 2 * std::max(0.0, -u.dot(at.normals[q])) * u;
+  };
+  add_source(at, at.velocity, source, out);
+}
+
+template <int D>
+void add_backflow_derivative(const CellValues<D>& at, double theta, const Eigen::VectorXd& state,
+                             const LocalSystem& local, TermScratch& scratch) {
+  const auto u = [&](int q) { return combine<D>(at.velocity[q], local.nodes, state); };
+  const auto inflow = [&](int q) { return std::max(0.0, -u(q).dot(at.normals[q])); };
+  add_products(local.shared, theta / 2, scratch.reweigh(at.weights, inflow), at.velocity, at.velocity);
+  for (int a = 0; a < D; ++a) {
+    for (int b = 0; b < D; ++b) {
+      const auto weights =
+          scratch.reweigh(at.weights, [&](int q) { return inflow(q) > 0 ? -u(q)[a] * at.normals[q][b] : 0; });
+      add_products(local.coupled.from(a * at.nodes(), b * at.nodes()), theta / 2, weights, at.velocity,
+                   at.velocity);
+    }
+  }
+}
+
 /// The scheme's own flux of momentum into a wall: p n − ν ∂ₙu + penalty (u − g), with p − γ div u for p.
 template <int D>
 Vec<D> wall_flux(Nitsche nitsche, double grad_div, double pressure, const Mat<D>& gradient,

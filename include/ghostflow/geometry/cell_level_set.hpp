@@ -14,9 +14,10 @@ class CellLevelSet {
  public:
   CellLevelSet(const PlacedLevelSet<D>& level_set, const Space<D>& space, int cell) : basis_(&space.basis()) {
     const auto nodes = space.nodes(cell);
+    const Vec<D + 1> corners = level_set.at_corners(space.mesh(), cell).values;
     for (int i = 0; i < count(nodes); ++i) {
-      nodal_[i] =
-          i <= D ? level_set.values[space.mesh().cells()[cell][i]] : level_set(space.position(nodes[i]));
+      nodal_[i] = i <= D ? corners[i]
+                         : level_set.in_cell(space.mesh(), cell, basis_->point(i), space.position(nodes[i]));
     }
   }
 

@@ -56,10 +56,12 @@ void add_points(const AffineMap<D>& map, const Piece<D, S>& piece, const Quadrat
   }
 }
 
-/// Appends a rule's points on a whole facet, seen from its first cell, with the normal out of that cell.
+/// Appends a rule's points on a whole facet, seen from the cell on one side, with the normal out of that
+/// cell.
 template <int D>
-void add_facet_points(const Mesh<D>& mesh, int facet, const QuadratureRule<D - 1>& rule, Points<D>& points) {
-  const int cell = mesh.facets()[facet].cells[0];
+void add_facet_points(const Mesh<D>& mesh, int facet, const QuadratureRule<D - 1>& rule, Points<D>& points,
+                      int side = 0) {
+  const int cell = mesh.facets()[facet].cells[side];
   add_points<D, D - 1>(AffineMap<D>(mesh, cell), face_of(whole_cell<D>(), corner_opposite(mesh, cell, facet)),
                        rule, points, normal_over_height(mesh, cell, facet).normalized());
 }
@@ -132,15 +134,15 @@ class Domain {
     }
   }
 
-  /// Appends points on the wet part of an outer facet, with its outward normal.
-  void add_outer_points(int facet, const QuadratureRule<D - 1>& rule, Points<D>& points) const {
+  /// Appends points on the wet part of an outer facet, with its outward normal. A periodic one has two sides.
+  void add_outer_points(int facet, const QuadratureRule<D - 1>& rule, Points<D>& points, int side = 0) const {
     const Mesh<D>& mesh = space_->mesh();
-    const int cell = mesh.facets()[facet].cells[0];
+    const int cell = mesh.facets()[facet].cells[side];
     if (!is_wet(cell)) {
       return;
     }
     if (!is_cut(cell)) {
-      add_facet_points(mesh, facet, rule, points);
+      add_facet_points(mesh, facet, rule, points, side);
       return;
     }
     const int corner = corner_opposite(mesh, cell, facet);

@@ -49,7 +49,11 @@ class LevelSets {
 
   /// Where a cell lies against the surface at which the signed distance is `offset`.
   [[nodiscard]] Side side(int cell, double offset) const {
-    return classify(cell, [&](int i, int vertex) { return placed_[i].distance(vertex) - offset; }).first;
+    return classify(cell,
+                    [&](int i) -> Vec<D + 1> {
+                      return placed_[i].at_corners(*mesh_, cell).distances.array() - offset;
+                    })
+        .first;
   }
 
   /// The fluid domain of the level sets' linear interpolants.
@@ -65,7 +69,7 @@ class LevelSets {
               continue;
             }
             auto [side, pieces] =
-                classify(cell, [&](int i, int vertex) { return placed_[i].values[vertex]; });
+                classify(cell, [&](int i) { return placed_[i].at_corners(*mesh_, cell).values; });
             geometry.sides[cell] = side;
             if (side == Side::cut) {
               cuts.push_back(std::move(pieces));
@@ -93,7 +97,7 @@ class LevelSets {
     LevelSets result = *this;
     result.mesh_ = &split;
     for (auto& placed : result.placed_) {
-      placed.add_centroids(*mesh_);
+      placed.move_to_split(*mesh_, split);
     }
     result.combine_distances();
     return result;
@@ -105,12 +109,8 @@ class LevelSets {
     if (placed_.empty()) {
       return {Side::fluid, {}};
     }
-    const auto& vertices = mesh_->cells()[cell];
     const double sign = tree_.value([&](int i) {
-      int solid = 0;
-      for (const int vertex : vertices) {
-        solid += sample(i, vertex) >= 0 ? 1 : 0;
-      }
+      const auto solid = (sample(i).array() >= 0).count();
       return (solid == D + 1 ? 1.0 : 0.0) - (solid == 0 ? 1.0 : 0.0);
     });
     if (sign != 0) {
@@ -118,9 +118,7 @@ class LevelSets {
     }
     std::vector<Vec<D + 1>> values(size());
     for (int i = 0; i < size(); ++i) {
-      for (int corner = 0; corner <= D; ++corner) {
-        values[i][corner] = sample(i, vertices[corner]);
-      }
+      values[i] = sample(i);
     }
     CutCell<D> pieces = detail::Cutter<D>(tree_, values).cut(detail::AffineMap<D>(*mesh_, cell).inverse);
     pieces.cell = cell;

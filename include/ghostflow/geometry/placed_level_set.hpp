@@ -5,7 +5,10 @@
 #include <ghostflow/core/error.hpp>
 #include <ghostflow/core/parallel.hpp>
 #include <ghostflow/mesh/mesh.hpp>
+#include <ghostflow/mesh/simplex.hpp>
 #include <ghostflow/shape/body.hpp>
+#include <unordered_map>
+#include <utility>
 #include <vector>
 
 namespace ghostflow::detail {
@@ -31,28 +34,46 @@ double size_at(const Mesh<D>& mesh, int vertex) {
 template <int D>
 class PlacedLevelSet {
  public:
+  struct Corners {
+    Vec<D + 1> values;
+    Vec<D + 1> distances;
+  };
+
   PlacedLevelSet(const Mesh<D>& mesh, const Body<D>& owner, int owner_index, const LevelSet<D>& level_set,
                  const Pose<D>& pose, double time)
       : body(owner_index), owner_(&owner), level_set_(&level_set), pose_(pose), time_(time) {
-    // Round-off must not decide whether two shapes that share a side leave a gap.
-    const double round_off = level_set.is_distance ? 1e-15 * (mesh.lower().norm() + mesh.upper().norm()) : 0;
+    round_off_ = level_set.is_distance ? 1e-15 * (mesh.lower().norm() + mesh.upper().norm()) : 0;
     values.resize(mesh.vertices().size());
     parallel_for(count(values), 4096, [&](int vertex) {
-      const double value = mesh.cells_around(vertex).empty() ? -1 : (*this)(mesh.vertices()[vertex]);
-      values[vertex] = std::abs(value) <= round_off ? 0 : value;
+      values[vertex] = mesh.cells_around(vertex).empty() ? -1 : snapped((*this)(mesh.vertices()[vertex]));
     });
     if (!level_set.is_distance) {
       measure_distances(mesh);
     }
+    if (pose.tile) {
+      sample_seam(mesh);
+    }
   }
 
-  double operator()(const Vec<D>& x) const {
-    const double value = (*level_set_)(pose_.to_body(x), time_);
-    if (!std::isfinite(value)) {
-      fail("The level set of \"{}\" is {} at x = {}, t = {:g}. Make it finite on the whole mesh.",
-           owner_->name, value, text(x), time_);
+  double operator()(const Vec<D>& x) const { return checked(pose_.to_body(x), x); }
+
+  /// At a cell's corners: the values, and the distances.
+  [[nodiscard]] Corners at_corners(const Mesh<D>& mesh, int cell) const {
+    if (is_on_seam(cell)) {
+      return on_seam_.at(cell);
     }
-    return value;
+    Corners corners;
+    for (int corner = 0; corner <= D; ++corner) {
+      corners.values[corner] = values[mesh.cells()[cell][corner]];
+      corners.distances[corner] = distance(mesh.cells()[cell][corner]);
+    }
+    return corners;
+  }
+
+  /// At a point of a cell, which `x` is, up to a period.
+  [[nodiscard]] double in_cell(const Mesh<D>& mesh, int cell, const Barycentric<D>& at,
+                               const Vec<D>& x) const {
+    return is_on_seam(cell) ? checked(continued(mesh, cell, at), x) : (*this)(x);
   }
 
   [[nodiscard]] bool is_flat() const { return level_set_->is_flat; }
@@ -78,8 +99,21 @@ class PlacedLevelSet {
     return std::isfinite(speed) ? speed : 0;
   }
 
-  /// Appends the linear interpolant's value at each cell's centroid.
-  void add_centroids(const Mesh<D>& mesh) {
+  /// Moves the same linear interpolant to the barycentric split of its mesh.
+  void move_to_split(const Mesh<D>& mesh, const Mesh<D>& split) {
+    std::unordered_map<int, Corners> children;
+    for (const auto& [cell, corners] : on_seam_) {
+      const auto& parent = mesh.cells()[cell];
+      for (int child = cell * (D + 1); child < (cell + 1) * (D + 1); ++child) {
+        for (int corner = 0; corner <= D; ++corner) {
+          const auto old =
+              std::find(parent.begin(), parent.end(), split.cells()[child][corner]) - parent.begin();
+          children[child].values[corner] = old <= D ? corners.values[old] : corners.values.mean();
+          children[child].distances[corner] = old <= D ? corners.distances[old] : corners.distances.mean();
+        }
+      }
+    }
+    on_seam_ = std::move(children);
     for (std::vector<double>* samples : {&values, &distances_}) {
       for (int cell = 0; !samples->empty() && cell < count(mesh.cells()); ++cell) {
         double sum = 0;
@@ -95,6 +129,71 @@ class PlacedLevelSet {
   std::vector<double> values;
 
  private:
+  [[nodiscard]] double checked(const Vec<D>& body_point, const Vec<D>& x) const {
+    const double value = (*level_set_)(body_point, time_);
+    if (!std::isfinite(value)) {
+      fail("The level set of \"{}\" is {} at x = {}, t = {:g}. Make it finite on the whole mesh.",
+           owner_->name, value, text(x), time_);
+    }
+    return value;
+  }
+
+  /// Round-off must not decide whether two shapes that share a side leave a gap.
+  [[nodiscard]] double snapped(double value) const { return std::abs(value) <= round_off_ ? 0 : value; }
+
+  [[nodiscard]] bool is_on_seam(int cell) const { return !on_seam_.empty() && on_seam_.contains(cell); }
+
+  /// A point of a cell in the body's frame, in the tile of the cell's first vertex.
+  [[nodiscard]] Vec<D> continued(const Mesh<D>& mesh, int cell, const Barycentric<D>& at) const {
+    const AffineMap<D> map(mesh, cell);
+    return pose_.to_body(map.origin) + pose_.rotation.transpose() * (map.jacobian * at.template tail<D>());
+  }
+
+  /// Whether two points of one cell lie in different tiles.
+  [[nodiscard]] bool are_apart(const Vec<D>& a, const Vec<D>& b) const {
+    return (pose_.tile->counts * (pose_.arm(a) - pose_.arm(b) - (a - b))).squaredNorm() > 0.25;
+  }
+
+  /// Whether the sign jumps where the way between two points passes from one tile to the next.
+  [[nodiscard]] bool jumps_between(Vec<D> from, const Vec<D>& to) const {
+    while (are_apart(from, to)) {
+      Vec<D> beyond = to;
+      for (int halving = 0; halving < 12; ++halving) {
+        const Vec<D> middle = (from + beyond) / 2;
+        (are_apart(from, middle) ? beyond : from) = middle;
+      }
+      if (((*this)(from) < 0) != ((*this)(beyond) < 0)) {
+        return true;
+      }
+      from = beyond;
+    }
+    return false;
+  }
+
+  /// Where a repeating body's tiles meet, its shape is continuous, but a level set of it need not be, as a
+  /// box's sides show. Interpolating across such a jump would make a wall, so a cell there sees a single
+  /// tile.
+  void sample_seam(const Mesh<D>& mesh) {
+    for (int cell = 0; cell < count(mesh.cells()); ++cell) {
+      const auto& vertices = mesh.cells()[cell];
+      const Vec<D>& first = mesh.vertices()[vertices[0]];
+      if (std::none_of(vertices.begin() + 1, vertices.end(),
+                       [&](int vertex) { return jumps_between(first, mesh.vertices()[vertex]); })) {
+        continue;
+      }
+      Corners corners = at_corners(mesh, cell);
+      for (int corner = 1; corner <= D; ++corner) {
+        if (are_apart(first, mesh.vertices()[vertices[corner]])) {
+          const Vec<D> point = continued(mesh, cell, Barycentric<D>::Unit(corner));
+          corners.values[corner] = snapped(checked(point, mesh.vertices()[vertices[corner]]));
+          corners.distances[corner] = distance_to_zero(*level_set_, point, time_, mesh.cell_size(cell))
+                                          .value_or(std::copysign(far_away(mesh), corners.values[corner]));
+        }
+      }
+      on_seam_.emplace(cell, corners);
+    }
+  }
+
   /// Newton's method towards the zero set, and where that fails or overshoots, the nearest point at which the
   /// zero set crosses an edge of the mesh.
   void measure_distances(const Mesh<D>& mesh) {
@@ -150,7 +249,9 @@ class PlacedLevelSet {
   const LevelSet<D>* level_set_;
   Pose<D> pose_;
   double time_;
-  std::vector<double> distances_;  ///< empty if the values are distances
+  double round_off_ = 0;
+  std::unordered_map<int, Corners> on_seam_;  ///< by cell
+  std::vector<double> distances_;             ///< empty if the values are distances
 };
 
 }  // namespace ghostflow::detail

@@ -28,8 +28,7 @@ namespace detail {
 template <int D>
 class SweptWall {
  public:
-  SweptWall(const Body<D>& body, double until, double size)
-      : at_rest_{.name = body.name, .shape = body.shape}, body_(&body), size_(size) {
+  SweptWall(const Body<D>& body, double until, double size) : body_(&body), size_(size) {
     if (parts_of(body.shape).level_sets.empty()) {
       fail("The body \"{}\" has no shape to refine near. Give it one.", body.name);
     }
@@ -78,7 +77,7 @@ class SweptWall {
 
   [[nodiscard]] Sighting sight(const Vec<D>& x, const Instant& at) const {
     const Vec<D> body_point = at.pose.to_body(x);
-    return {at.time, body_point, signed_distance(at_rest_, body_point, at.time, size_)};
+    return {at.time, body_point, signed_distance(body_->shape, body_point, at.time, size_)};
   }
 
   /// The distance changes no faster than x moves in the body's frame, which rules most intervals out.
@@ -97,7 +96,6 @@ class SweptWall {
     return least_between(x, middle, to, least, halvings - 1);
   }
 
-  Body<D> at_rest_;
   const Body<D>* body_;
   double size_;
   std::vector<Instant> instants_;

@@ -5,6 +5,7 @@
 #include <ghostflow/core/error.hpp>
 #include <ghostflow/geometry/domain.hpp>
 #include <ghostflow/geometry/level_sets.hpp>
+#include <ghostflow/geometry/thin_parts.hpp>
 #include <ghostflow/mesh/locator.hpp>
 #include <ghostflow/shape/body.hpp>
 #include <utility>
@@ -69,9 +70,8 @@ void require_resolved(const Body<D>& body, int index, const LevelSets<D>& level_
   if (radius > 0 && (radius < size / 2 || greatest < 0) && !locator.cells_at(core).empty()) {
     fail(
         "The body \"{}\" is at most {:.3g} thick near {}, where the cells have size {:.3g}, at t = {:g}. Use "
-        "a "
-        "mesh size of {:.3g} or less there, for example with refine_near().",
-        body.name, 2 * radius, text(core), size, time, radius);
+        "a mesh size of {:.3g} or less there, for example with refine_near().",
+        body.name, 2 * radius, text(core), size, time, 2 * radius / thinnest_cells);
   }
 }
 

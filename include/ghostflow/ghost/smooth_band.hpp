@@ -1,6 +1,8 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
+#include <ghostflow/core/error.hpp>
 #include <ghostflow/core/parallel.hpp>
 #include <ghostflow/core/vec.hpp>
 #include <ghostflow/ghost/facet_policy.hpp>
@@ -12,9 +14,31 @@ namespace ghostflow {
 /// A band round the walls whose weights fade to zero over two cells on either side. No facet or unknown
 /// comes or goes abruptly, so there are no spikes, and the far field keeps its ordinary stencil.
 struct SmoothBand {
+  /// The factor, from 0 to 1, that the weights fade to. Above 0 every facet carries the penalty, which
+  /// stabilises convection that the mesh does not resolve, at the cost of Global.
+  double far_field = 0;
+
   /// See FacetPolicy.
   template <int D>
   [[nodiscard]] FacetChoice select(const FacetInput<D>& input) const {
+    if (std::isnan(far_field) || far_field < 0 || far_field > 1) {
+      detail::fail("SmoothBand's far_field is {}: give a number from 0 to 1.", far_field);
+    }
+    FacetChoice choice = far_field < 1 ? band(input) : FacetChoice{};
+    choice.elsewhere = far_field;
+    for (PenalisedFacet& facet : choice.facets) {
+      facet.velocity = facet.pressure = far_field + (1 - far_field) * facet.velocity;
+    }
+    return choice;
+  }
+
+ private:
+  static constexpr double smallest_factor = 1e-4;
+  static constexpr double full_cells = 1;    ///< how far the full weight reaches
+  static constexpr double fading_cells = 2;  ///< and how far it then takes to vanish
+
+  template <int D>
+  static FacetChoice band(const FacetInput<D>& input) {
     const Mesh<D>& mesh = input.mesh;
     // Growing outward from the wall leaves no island of dry cells, which nothing would determine.
     std::vector<bool> reached(mesh.cells().size());
@@ -45,11 +69,6 @@ struct SmoothBand {
     }
     return choice;
   }
-
- private:
-  static constexpr double smallest_factor = 1e-4;
-  static constexpr double full_cells = 1;    ///< how far the full weight reaches
-  static constexpr double fading_cells = 2;  ///< and how far it then takes to vanish
 
   /// A wall may be near and yet outside the mesh, about to enter.
   template <int D>

@@ -69,8 +69,7 @@ std::vector<Vec<D>> used_vertices(const GmshFile& file, const std::vector<int>& 
   if (D == 2 && upper.z() - lower.z() > 1e-9 * (upper - lower).norm()) {
     fail(
         "The triangles do not lie in a plane z = constant: z runs from {:g} to {:g}. Draw a 2D mesh in the "
-        "x-y "
-        "plane, or mesh the volume with gmsh -3.",
+        "x-y plane, or mesh the volume with gmsh -3.",
         lower.z(), upper.z());
   }
   return vertices;
@@ -101,15 +100,13 @@ Mesh<D> mesh_of(const GmshFile& file) {
   if (D == 2 && !file.elements[3].empty()) {
     fail(
         "The mesh has {} tetrahedra, so it is 3D, but a 2D mesh is needed. Mesh a plane surface with gmsh "
-        "-2, or "
-        "read this one with read_gmsh<3>.",
+        "-2, or read this one with read_gmsh<3>.",
         file.elements[3].size());
   }
   if (file.elements[D].empty()) {
     fail(
         "The mesh has no {}. Mesh it with gmsh -{}, and add a Physical {}: once there is a physical group, "
-        "Gmsh "
-        "saves only what is in one.",
+        "Gmsh saves only what is in one.",
         D == 2 ? "triangles" : "tetrahedra", D, D == 2 ? "Surface" : "Volume");
   }
   auto cells = distinct_cells<D>(file.elements[D]);

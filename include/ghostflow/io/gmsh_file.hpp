@@ -61,8 +61,7 @@ class GmshParser {
     if (!other_type_.empty()) {
       fail(
           "{}: The mesh has {}. Only 3-node triangles and 4-node tetrahedra are read: mesh it with -order 1 "
-          "and "
-          "without Recombine.",
+          "and without Recombine.",
           text_.name(), other_type_);
     }
     return std::move(file_);

@@ -56,6 +56,7 @@ class Progress {
   template <int D>
   void start(const Solver<D>& solver, double end_time) {
     steps_ = detail::steps_until(solver, end_time);
+    end_time_ = end_time;
     done_ = 0;
     started_ = Clock::now();
     if (steps_ > 0) {
@@ -66,11 +67,13 @@ class Progress {
   /// Counts a step.
   template <int D>
   void operator()(const Solver<D>& solver) {
-    if (done_ == steps_) {
+    const int left = detail::steps_left(solver, end_time_);  // anew, since Δt may have changed
+    if (steps_ == 0 || left < 0) {
       detail::fail(
           "Progress does not know when the run ends. Pass it to run(), or call start(solver, end_time).");
     }
-    if (++done_ == 1) {
+    steps_ = ++done_ + left;
+    if (done_ == 1) {
       first_step_ended_ = Clock::now();
     }
     if (done_ == steps_) {
@@ -115,6 +118,7 @@ class Progress {
 
   std::FILE* stream_;
   bool is_terminal_ = false;
+  double end_time_ = -HUGE_VAL;
   int steps_ = 0;
   int done_ = 0;
   Clock::time_point started_;

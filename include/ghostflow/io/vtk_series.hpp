@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <filesystem>
 #include <ghostflow/core/error.hpp>
 #include <ghostflow/flow/run.hpp>
@@ -111,7 +112,7 @@ class VtkSeries {
   /// Writes the state at the start of a run.
   template <int D>
   void start(const Solver<D>& solver, double end_time) {
-    last_step_ = solver.statistics().steps + detail::steps_until(solver, end_time);
+    end_time_ = end_time;
     if (!solver.is_steady()) {
       write(solver);
     }
@@ -120,8 +121,8 @@ class VtkSeries {
   /// Writes the solver's present state, if a frame is due.
   template <int D>
   void operator()(const Solver<D>& solver) {
-    const int step = solver.statistics().steps;
-    if (solver.is_steady() || step % options_.every == 0 || step == last_step_) {
+    if (solver.is_steady() || solver.statistics().steps % options_.every == 0 ||
+        detail::steps_left(solver, end_time_) == 0) {
       write(solver);
     }
   }
@@ -149,7 +150,7 @@ class VtkSeries {
   VtkOptions options_;
   detail::VtkCollection fluid_;
   detail::VtkCollection wall_;
-  int last_step_ = -1;
+  double end_time_ = -HUGE_VAL;
   int written_step_ = -1;
 };
 

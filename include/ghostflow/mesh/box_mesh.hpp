@@ -24,6 +24,8 @@ enum class Lattice : std::uint8_t {
 /// The options of box_mesh().
 struct BoxMeshOptions {
   Lattice lattice = Lattice::shifted;  ///< Where the vertices go.
+  bool periodic =
+      false;  ///< Takes an even number of rows, so that all opposite sides match, as Periodic needs.
 };
 
 namespace detail {
@@ -202,7 +204,8 @@ Mesh<D> box_mesh(const Vec<D>& lower, const Vec<D>& upper, double size, const Bo
   Vec<D> unit_spacing = Vec<D>::Ones();
   unit_spacing[1] = staggered ? std::numbers::sqrt3 / 2 : 1;
   // Halves round up, whichever way the units' round-off has pushed them.
-  const Vec<D> intervals = (extent.array() / (size * unit_spacing.array()) + 0.500001).floor().max(1);
+  Vec<D> intervals = (extent.array() / (size * unit_spacing.array()) + 0.500001).floor().max(1);
+  intervals[1] += staggered && options.periodic ? std::fmod(intervals[1], 2) : 0;
   const double cells = detail::factorial(D) * intervals.prod() + (staggered ? intervals[1] : 0);
   if (cells > detail::most_cells) {
     detail::fail(

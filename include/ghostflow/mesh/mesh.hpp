@@ -25,13 +25,18 @@ template <int D>
 struct Facet {
   std::array<int, D> vertices{};  ///< In ascending order.
   std::array<int, 2> cells{};     ///< The lower-numbered cell first. The second is -1 on the boundary.
-  int boundary = -1;              ///< An index into Mesh::boundary_names(), or -1 inside.
+  /// An index into Mesh::boundary_names(), or -1 inside. A policy sees two periodic sides as interior facets
+  /// that have the vertices and the name of their first cell's side.
+  int boundary = -1;
 
   /// Whether there is a cell on both sides.
   [[nodiscard]] bool is_interior() const { return cells[1] >= 0; }
 };
 
 namespace detail {
+
+template <int D>
+class Gluing;
 
 /// Keeps every index of the solver's vectors within an int.
 inline constexpr int most_cells = 50'000'000;
@@ -64,13 +69,7 @@ class Mesh {
        const std::vector<NamedFacets<D>>& boundaries = {})
       : vertices_(std::move(vertices)), cells_(std::move(cells)) {
     measure_cells();
-    cells_around_ = detail::Adjacency<>(detail::count(vertices_), [&](const auto& link) {
-      for (int cell = 0; cell < detail::count(cells_); ++cell) {
-        for (const int vertex : cells_[cell]) {
-          link(vertex, cell);
-        }
-      }
-    });
+    list_cells_around();
     find_facets();
     name_boundaries(boundaries);
   }
@@ -86,7 +85,7 @@ class Mesh {
   /// A cell's facets. The i-th lies opposite its i-th vertex.
   [[nodiscard]] const std::array<int, D + 1>& cell_facets(int cell) const { return cell_facets_[cell]; }
   /// The cells that have this vertex.
-  [[nodiscard]] std::span<const int> cells_around(int vertex) const { return cells_around_[vertex]; }
+  [[nodiscard]] std::span<const int> cells_around(int vertex) const { return cells_around_[twin(vertex)]; }
   /// The local h of the method: |det J|^(1/D), so the root of twice a triangle's area.
   [[nodiscard]] double cell_size(int cell) const { return sizes_[cell]; }
   /// A cell's area or volume.
@@ -98,7 +97,24 @@ class Mesh {
   /// The upper corner of the bounding box.
   [[nodiscard]] const Vec<D>& upper() const { return upper_; }
 
+  /// For the library's own use: the lowest vertex that periodic sides join to this one, or else itself.
+  [[nodiscard]] int twin(int vertex) const { return twins_.empty() ? vertex : twins_[vertex]; }
+  /// For the library's own use: the translation between each pair of joined sides.
+  [[nodiscard]] const std::vector<Vec<D>>& periods() const { return periods_; }
+
  private:
+  friend class detail::Gluing<D>;
+
+  void list_cells_around() {
+    cells_around_ = detail::Adjacency<>(detail::count(vertices_), [&](const auto& link) {
+      for (int cell = 0; cell < detail::count(cells_); ++cell) {
+        for (const int vertex : cells_[cell]) {
+          link(twin(vertex), cell);
+        }
+      }
+    });
+  }
+
   void measure_cells() {
     if (cells_.empty() || cells_.size() > detail::most_cells) {
       detail::fail("The mesh has {} cells: give between 1 and {}.", cells_.size(), detail::most_cells);
@@ -222,6 +238,8 @@ class Mesh {
   std::vector<std::array<int, D + 1>> cell_facets_;
   detail::Adjacency<> cells_around_;
   std::vector<std::string> boundary_names_;
+  std::vector<int> twins_;  ///< empty unless sides are joined
+  std::vector<Vec<D>> periods_;
   Vec<D> lower_;
   Vec<D> upper_;
 };

@@ -26,16 +26,35 @@ inline void require_refinable(double cells) {
   }
 }
 
+/// A user's size function, refused where no mesh could meet it.
+template <int D>
+class CheckedSize {
+ public:
+  CheckedSize(std::function<double(const Vec<D>&)> size, double diameter)
+      : size_(std::move(size)), least_(1e-9 * diameter) {}
+
+  double operator()(const Vec<D>& x) const {
+    const double size = size_(x);
+    if (std::isnan(size) || size < least_) {
+      fail("The size function is {} at {}. Make it at least {:.2g}, a billionth of the mesh's diameter.",
+           size, text(x), least_);
+    }
+    return size;
+  }
+
+ private:
+  std::function<double(const Vec<D>&)> size_;
+  double least_;
+};
+
 /// Rivara's longest-edge bisection. All cells rank the edges alike, so two tetrahedra split their shared face
 /// in the same way, and the mesh conforms as soon as no edge has a hanging midpoint.
 template <int D>
 class Bisection {
  public:
-  using SizeFunction = std::function<double(const Vec<D>&)>;
-
-  Bisection(const Mesh<D>& mesh, SizeFunction size)
-      : size_(std::move(size)),
-        diameter_((mesh.upper() - mesh.lower()).norm()),
+  Bisection(const Mesh<D>& mesh, std::function<double(const Vec<D>&)> size)
+      : diameter_((mesh.upper() - mesh.lower()).norm()),
+        size_(std::move(size), diameter_),
         vertices_(mesh.vertices()),
         vertex_sizes_(vertices_.size(), unknown),
         last_split_(vertices_.size(), -1),
@@ -116,27 +135,18 @@ class Bisection {
     return (vertices_[piece.vertices[edge.first]] - vertices_[piece.vertices[edge.second]]).norm();
   }
 
-  [[nodiscard]] double size_at(const Vec<D>& x) const {
-    const double size = size_(x);
-    if (std::isnan(size) || size < 1e-9 * diameter_) {
-      fail("The size function is {} at {}. Make it at least {:.2g}, a billionth of the mesh's diameter.",
-           size, text(x), 1e-9 * diameter_);
-    }
-    return size;
-  }
-
   bool is_too_large(const Piece& piece) {
     Vec<D + 2> sizes;
     Vec<D> centre = Vec<D>::Zero();
     for (int i = 0; i <= D; ++i) {
       const int vertex = piece.vertices[i];
       if (vertex_sizes_[vertex] == unknown) {
-        vertex_sizes_[vertex] = size_at(vertices_[vertex]);
+        vertex_sizes_[vertex] = size_(vertices_[vertex]);
       }
       sizes[i] = vertex_sizes_[vertex];
       centre += vertices_[vertex] / (D + 1);
     }
-    sizes[D + 1] = size_at(centre);
+    sizes[D + 1] = size_(centre);
     // A low estimate, to refuse a hopeless request before it has filled the memory.
     cells_foreseen_ +=
         std::abs(edge_matrix<D>(vertices_, piece.vertices).determinant()) / std::pow(sizes.maxCoeff(), D);
@@ -185,8 +195,8 @@ class Bisection {
     return entry->second;
   }
 
-  SizeFunction size_;
   double diameter_;
+  CheckedSize<D> size_;
   std::vector<Vec<D>> vertices_;
   std::vector<double> vertex_sizes_;
   std::vector<int> last_split_;  ///< the latest sweep that split an edge at each vertex

@@ -61,7 +61,8 @@ Snapshot<D> fluid_snapshot(const Solver<D>& solver) {
                      [](double share) { return static_cast<int>(2 * share); });
       int& point = point_of[lattice.nodes(cell)[lattice.basis().node_at(index)]];
       const Sample<D> sample = flow.at(cell, {at}).sample;
-      if (point < 0) {
+      // Periodic sides share their nodes, but a picture needs a point on each.
+      if (point < 0 || (snapshot.points[point].position - sample.position).norm() > mesh.cell_size(cell)) {
         point = count(snapshot.points);
         snapshot.points.push_back(sample);
         visits.push_back(0);

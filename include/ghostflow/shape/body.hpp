@@ -60,22 +60,27 @@ Pose<D> checked_pose(const Body<D>& body, double t, double time_scale) {
 
 template <int D>
 Vec<D> wall_velocity(const Body<D>& body, const Pose<D>& pose, const Vec<D>& x, double t) {
-  return body.wall_velocity ? checked_value(*body.wall_velocity, x, t, "wall velocity", body.name)
+  const Vec<D> on_original = pose.tile ? Vec<D>(pose.pivot + pose.displacement + pose.arm(x)) : x;
+  return body.wall_velocity ? checked_value(*body.wall_velocity, on_original, t, "wall velocity", body.name)
                             : pose.velocity_at(x);
 }
 
 /// Positive in the solid. Near a corner it is less than the true distance, and it is infinite where a user's
 /// level set leads to no zero. `length` is a cell's size.
 template <int D>
-double signed_distance(const Body<D>& body, const Vec<D>& x, double t, double length) {
-  const auto& parts = parts_of(body.shape);
-  const Vec<D> body_point =
-      body.motion.pose(t, 1e-6).to_body(x);  // no velocity is read, so any scale will do
+double signed_distance(const Shape<D>& shape, const Vec<D>& body_point, double t, double length) {
+  const auto& parts = parts_of(shape);
   return parts.tree.value([&](int i) {
     const LevelSet<D>& level_set = parts.level_sets[i];
     const auto distance = distance_to_zero(level_set, body_point, t, length);
     return distance ? *distance : std::copysign(HUGE_VAL, level_set(body_point, t));
   });
+}
+
+template <int D>
+double signed_distance(const Body<D>& body, const Vec<D>& x, double t, double length) {
+  // No velocity is read, so any time scale will do.
+  return signed_distance(body.shape, body.motion.pose(t, 1e-6).to_body(x), t, length);
 }
 
 }  // namespace detail

@@ -1,0 +1,71 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <ghostflow/flow/loads.hpp>
+#include <ghostflow/flow/solution.hpp>
+#include <ghostflow/forms/wall_terms.hpp>
+#include <string>
+#include <string_view>
+
+namespace ghostflow::detail {
+
+/// Calls visit(facet, cell, sample) at each quadrature point of a named boundary's wet part.
+template <int D, class Visit>
+void for_each_boundary_point(const Solution<D>& flow, std::string_view name, const Visit& visit) {
+  const Model<D>& model = *flow.model;
+  // A glued facet has the name of its first cell's side.
+  std::array<std::string, 2> names{std::string(name), std::string(name)};
+  bool is_periodic = false;
+  for (const SidePair& pair : model.periodic) {
+    if (pair[0] == name || pair[1] == name) {
+      names[1] = pair[pair[0] == name ? 1 : 0];
+      is_periodic = true;
+    }
+  }
+  Points<D> points;
+  for (int facet = 0; facet < count(model.mesh.facets()); ++facet) {
+    const Facet<D>& sides = model.mesh.facets()[facet];
+    for (int side = 0; sides.boundary >= 0 && side < (is_periodic ? 2 : 1); ++side) {
+      if (model.outer.name(facet) == names[side]) {
+        points.clear();
+        flow.level->domain().add_outer_points(facet, model.rules.surface, points, side);
+        for (const StraightPoint<D>& point : points) {
+          visit(facet, sides.cells[side], flow.at(sides.cells[side], point));
+        }
+      }
+    }
+  }
+}
+
+/// The force of the fluid on a unit of an outer facet: the symmetric stress, with Nitsche's penalty where
+/// that holds the condition.
+template <int D>
+Vec<D> outer_traction(const Solution<D>& flow, int facet, int cell, const WeightedSample<D>& at) {
+  const Model<D>& model = *flow.model;
+  const OuterBoundary<D>& outer = model.outer;
+  const Sample<D>& sample = at.sample;
+  Vec<D> slip = Vec<D>::Zero();
+  if (std::binary_search(outer.weak_facets.begin(), outer.weak_facets.end(), facet)) {
+    slip = outer.template get<Slip>(facet) != nullptr
+               ? Vec<D>(sample.velocity.dot(at.normal) * at.normal)
+               : Vec<D>(sample.velocity - outer.velocity(facet, sample.position, flow.level->time()));
+  }
+  const double density = model.problem.fluid.density;
+  const Nitsche nitsche = Nitsche::on_cell(model.nu, model.degree(), model.mesh.cell_size(cell));
+  return density * (wall_flux<D>(nitsche, flow.level->grad_div(cell), sample.pressure / density,
+                                 sample.velocity_gradient, slip, at.normal) +
+                    transposed_gradient_flux<D>(model.nu, sample.velocity_gradient, at.normal));
+}
+
+/// Its torque is about the origin.
+template <int D>
+Load<D> boundary_load(const Solution<D>& flow, std::string_view name) {
+  Load<D> load;
+  for_each_boundary_point(flow, name, [&](int facet, int cell, const WeightedSample<D>& at) {
+    add_to_load(load, at, outer_traction(flow, facet, cell, at), at.sample.position);
+  });
+  return load;
+}
+
+}  // namespace ghostflow::detail

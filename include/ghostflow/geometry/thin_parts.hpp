@@ -1,0 +1,118 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <ghostflow/core/parallel.hpp>
+#include <ghostflow/geometry/level_sets.hpp>
+#include <ghostflow/mesh/locator.hpp>
+#include <ghostflow/shape/body.hpp>
+#include <optional>
+#include <vector>
+
+namespace ghostflow::detail {
+
+/// Fluid leaks noticeably through a solid that is under this many cells thick.
+inline constexpr double thinnest_cells = 3;
+
+/// A place where a body has fluid on two opposite sides, too close for the mesh to keep them apart.
+template <int D>
+struct ThinPart {
+  int body = 0;
+  Vec<D> position = Vec<D>::Zero();
+  double thickness = 0;
+  double cell_size = 0;
+};
+
+/// Looks through the wall from each vertex of the fluid beside it. It asks the shapes themselves, so it also
+/// finds a part that no vertex lies in.
+template <int D>
+class ThinPartSearch {
+ public:
+  ThinPartSearch(const std::vector<Body<D>>& bodies, const LevelSets<D>& level_sets,
+                 const Locator<D>& locator, double time)
+      : bodies_(&bodies), level_sets_(&level_sets), locator_(&locator), time_(time) {}
+
+  /// Of all the thin places, the one of median thickness: the least would be zero at any sharp edge.
+  [[nodiscard]] std::optional<ThinPart<D>> typical() const {
+    const Mesh<D>& mesh = level_sets_->mesh();
+    const auto is_beside_wall = [&](int vertex) {
+      const double distance = level_sets_->distance(vertex);
+      return distance < 0 && distance > -size_at(mesh, vertex);
+    };
+    std::vector<ThinPart<D>> found;
+    for (const int vertex : parallel_select(count(mesh.vertices()), is_beside_wall)) {
+      if (const auto part = look_from(vertex)) {
+        found.push_back(*part);
+      }
+    }
+    if (found.empty()) {
+      return std::nullopt;
+    }
+    const auto median = found.begin() + count(found) / 2;
+    std::ranges::nth_element(found, median, {}, &ThinPart<D>::thickness);
+    return *median;
+  }
+
+ private:
+  /// The cosine of the widest wedge that counts, 35°. The fluid goes round a blunter corner in a cell or two.
+  static constexpr double facing = 0.82;
+
+  [[nodiscard]] double distance(int body, const Vec<D>& x, double size) const {
+    return signed_distance((*bodies_)[body].shape, level_sets_->pose(body).to_body(x), time_, size / 8);
+  }
+
+  /// Into the solid.
+  [[nodiscard]] Vec<D> normal(int body, const Vec<D>& x, double size) const {
+    Vec<D> slope;
+    for (int axis = 0; axis < D; ++axis) {
+      const Vec<D> step = 1e-3 * size * Vec<D>::Unit(axis);
+      slope[axis] = distance(body, x + step, size) - distance(body, x - step, size);
+    }
+    return slope.normalized();
+  }
+
+  [[nodiscard]] int nearest_body(int vertex) const {
+    int nearest = 0;
+    while (nearest + 1 < level_sets_->size() &&
+           (*level_sets_)[nearest].distance(vertex) != level_sets_->distance(vertex)) {
+      ++nearest;
+    }
+    return (*level_sets_)[nearest].body;
+  }
+
+  [[nodiscard]] bool is_fluid(const Vec<D>& x, double size) const {
+    for (int body = 0; body < count(*bodies_); ++body) {
+      if (distance(body, x, size) >= 0) {
+        return false;
+      }
+    }
+    const Mesh<D>& mesh = level_sets_->mesh();
+    return !locator_->cells_at(Tile<D>(mesh.periods(), (mesh.lower() + mesh.upper()) / 2).wrap(x)).empty();
+  }
+
+  [[nodiscard]] std::optional<ThinPart<D>> look_from(int vertex) const {
+    const Vec<D>& x = level_sets_->mesh().vertices()[vertex];
+    const double size = size_at(level_sets_->mesh(), vertex);
+    const int body = nearest_body(vertex);
+    const Vec<D> inward = normal(body, x, size);
+    const Vec<D> foot = x - distance(body, x, size) * inward;
+    if (!foot.allFinite()) {
+      return std::nullopt;
+    }
+    const Vec<D> beyond = foot + thinnest_cells * size * inward;
+    const double thickness = thinnest_cells * size + distance(body, beyond, size);
+    // Off a corner, the foot lies only on a side's continuation.
+    const bool is_thin = thickness > 0 && thickness < thinnest_cells * size &&
+                         std::abs(distance(body, foot, size)) < 0.01 * size &&
+                         normal(body, beyond, size).dot(inward) < -facing &&
+                         is_fluid(foot + (thickness + size / 2) * inward, size);
+    return is_thin ? std::optional(ThinPart<D>{body, foot, thickness, size}) : std::nullopt;
+  }
+
+  const std::vector<Body<D>>* bodies_;
+  const LevelSets<D>* level_sets_;
+  const Locator<D>* locator_;
+  double time_;
+};
+
+}  // namespace ghostflow::detail

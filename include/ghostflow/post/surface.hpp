@@ -1,0 +1,44 @@
+#pragma once
+
+#include <ghostflow/core/vec.hpp>
+#include <ghostflow/flow/solver.hpp>
+#include <string_view>
+#include <vector>
+
+namespace ghostflow {
+
+/// What the fluid does at one point of a wall.
+template <int D>
+struct SurfacePoint {
+  Vec<D> position = Vec<D>::Zero();  ///< x.
+  Vec<D> normal = Vec<D>::Zero();    ///< Out of the fluid, into the wall.
+  double area = 0;                   ///< The share of the wall that the point stands for; in 2D a length.
+  double pressure = 0;               ///< p.
+  Vec<D> shear = Vec<D>::Zero();     ///< The fluid's force along the wall, on a unit of area.
+};
+
+/// The pressure and the shear at the quadrature points of a body's wall or a boundary, in no order.
+template <int D>
+std::vector<SurfacePoint<D>> surface(const Solver<D>& solver, std::string_view name) {
+  const double viscosity = solver.problem().fluid.viscosity;
+  std::vector<SurfacePoint<D>> points;
+  solver.for_each_wall_point(name, [&](const Sample<D>& at, double weight, const Vec<D>& normal) {
+    const Vec<D> stress = -viscosity * (at.velocity_gradient + at.velocity_gradient.transpose()) * normal;
+    if (weight > 0) {
+      points.push_back({at.position, normal, weight, at.pressure, stress - stress.dot(normal) * normal});
+    }
+  });
+  return points;
+}
+
+/// The volume that leaves the fluid through a boundary or a body's wall in a unit of time, ∫ u·n.
+template <int D>
+double flux(const Solver<D>& solver, std::string_view name) {
+  double sum = 0;
+  solver.for_each_wall_point(name, [&](const Sample<D>& at, double weight, const Vec<D>& normal) {
+    sum += weight * at.velocity.dot(normal);
+  });
+  return sum;
+}
+
+}  // namespace ghostflow
