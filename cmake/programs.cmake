@@ -27,11 +27,14 @@ if(GHOSTFLOW_NATIVE)
   endif()
 endif()
 
+add_library(ghostflow_sanitizers INTERFACE)
+target_compile_options(ghostflow_sanitizers INTERFACE
+                       -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
+                       -UNDEBUG -D_GLIBCXX_ASSERTIONS)
+target_link_options(ghostflow_sanitizers INTERFACE -fsanitize=address,undefined)
 if(GHOSTFLOW_SANITIZE)
-  target_compile_options(ghostflow_own_options INTERFACE
-                         -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
-                         -O1 -g1 -UNDEBUG -D_GLIBCXX_ASSERTIONS)
-  target_link_options(ghostflow_own_options INTERFACE -fsanitize=address,undefined)
+  target_link_libraries(ghostflow_own_options INTERFACE ghostflow_sanitizers)
+  target_compile_options(ghostflow_own_options INTERFACE -O1 -g1)
 endif()
 
 # The solver takes a minute to compile, so the project's programs share one copy for each dimension. The 3D one
@@ -42,6 +45,7 @@ target_link_libraries(ghostflow_2d PUBLIC ghostflow_own_options)
 target_compile_options(ghostflow_2d INTERFACE "SHELL:-include \"${precompiled}/declarations_2d.hpp\"")
 add_library(ghostflow_3d STATIC EXCLUDE_FROM_ALL "${precompiled}/solver_3d.cpp")
 target_link_libraries(ghostflow_3d PUBLIC ghostflow_2d)
+target_compile_options(ghostflow_3d PRIVATE -O1) # Only the tests use it, on small meshes.
 target_compile_options(ghostflow_3d INTERFACE "SHELL:-include \"${precompiled}/declarations_3d.hpp\"")
 
 # ghostflow_add_programs(FOLDER LIBRARIES [EXCLUDE_FROM_ALL]): each FOLDER/NAME.cpp becomes the program bin/NAME.
@@ -51,7 +55,7 @@ function(ghostflow_add_programs folder libraries)
     cmake_path(GET source STEM name)
     add_executable(${name} ${ARGN} "${source}")
     set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/bin")
-    target_include_directories(${name} PRIVATE "${PROJECT_SOURCE_DIR}/examples")
+    target_include_directories(${name} PRIVATE "${PROJECT_SOURCE_DIR}/examples" "${PROJECT_SOURCE_DIR}/benchmarks")
     target_link_libraries(${name} PRIVATE ${libraries} CLI11::CLI11 nlohmann_json::nlohmann_json)
   endforeach()
 endfunction()

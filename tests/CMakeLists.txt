@@ -1,9 +1,6 @@
 # The C++ tests. Parsing the library and Catch takes much of the time, so they are compiled as two large files.
 file(GLOB sources CONFIGURE_DEPENDS *_test.cpp)
 list(TRANSFORM GHOSTFLOW_COMPONENTS PREPEND ghostflow:: OUTPUT_VARIABLE component_targets)
-foreach(component IN LISTS GHOSTFLOW_COMPONENTS)
-  list(APPEND sources components/${component}_test.cpp)
-endforeach()
 list(LENGTH sources source_count)
 math(EXPR batch_size "(${source_count} + 1) / 2")
 
@@ -14,12 +11,36 @@ target_link_libraries(ghostflow_test_runner PRIVATE ghostflow_own_options Catch2
 target_compile_definitions(ghostflow_test_runner PRIVATE GHOSTFLOW_SKIP_CODE=${skip_code})
 set_source_files_properties(main.cpp PROPERTIES COMPILE_OPTIONS -O0)
 
+# The small cases tagged [sanitized] run again under the sanitizers, with a solver of their own. -Og compiles it soonest.
+# It still takes longest, so it comes first.
+if(NOT GHOSTFLOW_SANITIZE)
+  add_executable(sanitized_tests awkward_input_test.cpp periodic_test.cpp)
+  set_target_properties(sanitized_tests PROPERTIES UNITY_BUILD ON)
+  target_include_directories(sanitized_tests PRIVATE .)
+  target_link_libraries(sanitized_tests PRIVATE
+                        ghostflow::ghostflow ghostflow_sanitizers Catch2::Catch2 ghostflow_test_runner)
+  target_compile_options(sanitized_tests PRIVATE -Og -w)
+  add_test(NAME sanitized_subset COMMAND sanitized_tests --warn NoTests "[sanitized]")
+  set_tests_properties(sanitized_subset PROPERTIES COST 100)
+endif()
+
 add_executable(ghostflow_tests ${sources})
 set_target_properties(ghostflow_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE ${batch_size})
-target_include_directories(ghostflow_tests PRIVATE .)
-target_link_libraries(ghostflow_tests PRIVATE ghostflow_3d ${component_targets} Catch2::Catch2 ghostflow_test_runner)
+target_include_directories(ghostflow_tests PRIVATE . ../benchmarks ../examples)
+target_link_libraries(ghostflow_tests PRIVATE ghostflow_3d Catch2::Catch2 ghostflow_test_runner)
+# The time goes into the precompiled solver, so the cases themselves need little optimisation.
+target_compile_options(ghostflow_tests PRIVATE -O1)
 # In a unity build g++ takes each test file for a header, where an unnamed namespace would be a mistake.
 target_compile_options(ghostflow_tests PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
+
+# A component's flags reach its own test alone.
+foreach(component IN LISTS GHOSTFLOW_COMPONENTS)
+  add_library(${component}_test OBJECT components/${component}_test.cpp)
+  target_include_directories(${component}_test PRIVATE .)
+  target_link_libraries(${component}_test PRIVATE ghostflow_2d ghostflow::${component} Catch2::Catch2)
+  target_compile_options(${component}_test PRIVATE -O1)
+  target_link_libraries(ghostflow_tests PRIVATE ${component}_test)
+endforeach()
 
 include("${Catch2_DIR}/Catch.cmake")
 # Without NoTests, a case whose name Catch reads as a pattern would pass without having run.
