@@ -18,11 +18,11 @@ from source_tree import ROOT
 
 sys.path.insert(0, str(ROOT))
 
+from benchmarks.forces import force_difference
 from benchmarks.paper import disc, fields, noise_tables, oscillation, report
 from benchmarks.paper.oscillation import BAND, DEFAULT, GLOBAL, MEDIUM, SHORT, entry
 from benchmarks.paper.results import Entry, Results
 from benchmarks.paper.runs import Cache, Run, execute
-from benchmarks.peer.__main__ import force_difference
 from benchmarks.process import BenchmarkError, measure
 
 DRAG_PER_FORCE = 2 / (8 * 0.2237**2)
@@ -221,6 +221,14 @@ class Drivers(WithCache):
         run = Run.of("oscillating_body", h=1, dt=1, t_end=0.5)
         self.execute(run)
         self.assertIn("--t-end", self.cache.error(run))
+
+    def test_the_validation_suite_reports_figures_and_marks_those_that_miss(self):
+        finished = self.suite("validation", "--only", "couette", "steady", "--coarsening", "4")
+        self.assertEqual(finished.returncode, 0, finished.stdout + finished.stderr)
+        page = (self.folder / "report" / "README.md").read_text(encoding="utf-8")
+        self.assertRegex(page, r"inner cylinder \| -0\.883\d+ \| -0\.883573 \| \S+ \| 0\.001 ")
+        self.assertRegex(page, r"c_D \| 5\.5\d+ \| 5\.5795352 \| \S+ \*\*missed\*\* ")
+        self.assertIn("**Order**", page)
 
     def test_the_speed_suite_compares_threads(self):
         finished = self.suite("speed", "--only", "threads", "--h", "0.5", "--steps", "12")

@@ -1,12 +1,8 @@
 """The report's sections, and the Markdown pages and pictures that they make."""
 
-import io
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-
-from matplotlib.figure import Figure
-from PIL import Image
 
 from benchmarks.markdown import Check, check_table, write_report
 from benchmarks.paper.corners import corners
@@ -19,6 +15,7 @@ from benchmarks.paper.results import SMALL_MARK, Results, Section
 from benchmarks.paper.runs import Cache
 from benchmarks.paper.spikes import spikes
 from benchmarks.paper.variants import scott_vogelius, variants
+from benchmarks.pictures import save_picture
 
 SECTIONS: dict[str, Callable[[Results], Section]] = {
     "spikes": spikes,
@@ -45,13 +42,6 @@ On the cylinder and the square, full-size runs other than our default stop each 
 {SMALL_MARK} marks a smaller run, which cannot be compared with the paper's figure. For the cylinder and the
 square it has {COARSENING} times the mesh size and {COARSENING} times the time step (but no more than {LONG}),
 and its noise is taken over {MARGIN} < t < {SMALL_END - MARGIN}."""
-
-
-def save_picture(figure: Figure, path: Path) -> None:
-    """With a palette, the file is a third of the size and looks the same."""
-    full_colour = io.BytesIO()
-    figure.savefig(full_colour, format="png", dpi=100)
-    Image.open(full_colour).convert("RGB").quantize(256).save(path, optimize=True)
 
 
 def tally(checks: list[Check]) -> str:

@@ -1,0 +1,1 @@
+"""Flows with published answers, and the limits of the method."""
