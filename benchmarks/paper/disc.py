@@ -101,7 +101,11 @@ def draw_errors(
 
 
 def convergence(results: Results) -> Section:
-    section = Section("Moving disc: convergence", ["Errors, with the observed order in square brackets."])
+    remark = (
+        "Errors, with the observed order in square brackets. On the finest meshes alone, our default reaches "
+        "the error of the time step, and stops there."
+    )
+    section = Section("Moving disc: convergence", [remark])
     norms = list(NORM_LABELS)[:3]
     levels = range(FINEST_LEVEL + 1)
     sizes = [0.2 / 2**level for level in levels]
