@@ -44,6 +44,15 @@ def positive_integer(text: str) -> int:
     return int(text)
 
 
+def add_jobs_flag(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--jobs",
+        type=positive_integer,
+        default=os.cpu_count() or 1,
+        help="runs at a time (default: %(default)s)",
+    )
+
+
 def start(command: Sequence[str], folder: Path, threads: int) -> "subprocess.Popen[bytes]":
     """Starts a command that takes --out, with its messages kept in the same folder."""
     folder.mkdir(parents=True, exist_ok=True)

@@ -6,7 +6,6 @@ shows all that has been run so far.
 
 import argparse
 import math
-import os
 import signal
 import sys
 from pathlib import Path
@@ -14,7 +13,7 @@ from pathlib import Path
 from benchmarks.paper import report
 from benchmarks.paper.results import Results
 from benchmarks.paper.runs import Cache, Run, execute
-from benchmarks.process import BenchmarkError, positive_integer
+from benchmarks.process import BenchmarkError, add_jobs_flag
 
 
 def parse_options() -> argparse.Namespace:
@@ -28,12 +27,7 @@ def parse_options() -> argparse.Namespace:
         metavar="TABLE",
         help="among %(choices)s",
     )
-    parser.add_argument(
-        "--jobs",
-        type=positive_integer,
-        default=os.cpu_count() or 1,
-        help="runs at a time (default: %(default)s)",
-    )
+    add_jobs_flag(parser)
     parser.add_argument(
         "--limit-minutes",
         type=float,

@@ -3,12 +3,11 @@
 import argparse
 import json
 import math
-import os
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from benchmarks.process import PEER_PYTHON, BenchmarkError, failure_message, positive_integer, program, start
+from benchmarks.process import PEER_PYTHON, BenchmarkError, add_jobs_flag, failure_message, program, start
 from benchmarks.validation import report
 
 CASES = (*report.PUBLISHED, *report.LIMITS)
@@ -30,12 +29,7 @@ def parse_options() -> argparse.Namespace:
     parser.add_argument(
         "--body-fitted", action="store_true", help="also solve the oscillating cylinder with NGSolve"
     )
-    parser.add_argument(
-        "--jobs",
-        type=positive_integer,
-        default=os.cpu_count() or 1,
-        help="runs at a time (default: %(default)s)",
-    )
+    add_jobs_flag(parser)
     parser.add_argument(
         "--out", type=Path, default=Path("out/benchmarks/validation"), help="default: %(default)s"
     )
