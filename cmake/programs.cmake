@@ -45,7 +45,6 @@ target_link_libraries(ghostflow_2d PUBLIC ghostflow_own_options)
 target_compile_options(ghostflow_2d INTERFACE "SHELL:-include \"${precompiled}/declarations_2d.hpp\"")
 add_library(ghostflow_3d STATIC EXCLUDE_FROM_ALL "${precompiled}/solver_3d.cpp")
 target_link_libraries(ghostflow_3d PUBLIC ghostflow_2d)
-target_compile_options(ghostflow_3d PRIVATE -O1) # Only the tests use it, on small meshes.
 target_compile_options(ghostflow_3d INTERFACE "SHELL:-include \"${precompiled}/declarations_3d.hpp\"")
 
 # ghostflow_add_programs(FOLDER LIBRARIES [EXCLUDE_FROM_ALL]): each FOLDER/NAME.cpp becomes the program bin/NAME.

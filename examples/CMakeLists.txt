@@ -1,1 +1,1 @@
-ghostflow_add_programs(examples ghostflow_2d)
+ghostflow_add_programs(examples ghostflow_3d)

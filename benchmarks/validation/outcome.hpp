@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cmath>
 #include <ghostflow/ghostflow.hpp>
 #include <map>
@@ -13,6 +14,7 @@ namespace validation {
 
 namespace gf = ghostflow;
 using Point = gf::Vec<2>;
+using Place = gf::Vec<3>;
 
 struct Figure {
   std::string name;
@@ -20,6 +22,7 @@ struct Figure {
   std::optional<double> published{};
   std::optional<double> allowed{};  ///< the largest difference at coarsening 1
   std::optional<double> scale{};    ///< what the difference is relative to, if not to the published value
+  bool may_be_larger = false;     ///< as an order of convergence may
 
   [[nodiscard]] double difference() const {
     return (ours - published.value()) / scale.value_or(std::abs(published.value()));
@@ -35,11 +38,15 @@ struct Outcome {
   History history{};
 };
 
-inline std::vector<gf::Boundary<2>> closed_box() {
-  return {{"left", gf::Velocity<2>{}},
-          {"right", gf::Velocity<2>{}},
-          {"bottom", gf::Velocity<2>{}},
-          {"top", gf::Velocity<2>{}}};
+template <int D = 2>
+std::vector<gf::Boundary<D>> closed_box(const gf::VectorField<D>& velocity = {}) {
+  constexpr std::array names{"left", "right", "bottom", "top", "back", "front"};
+  std::vector<gf::Boundary<D>> sides;
+  sides.reserve(names.size());
+  for (int side = 0; side < 2 * D; ++side) {
+    sides.push_back({names[side], gf::Velocity<D>{velocity}});
+  }
+  return sides;
 }
 
 }  // namespace validation

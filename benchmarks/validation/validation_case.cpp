@@ -10,7 +10,9 @@
 #include "driver/options.hpp"
 #include "validation/channel_flows.hpp"
 #include "validation/closed_forms.hpp"
+#include "validation/free_bodies.hpp"
 #include "validation/limits.hpp"
+#include "validation/spatial_flows.hpp"
 
 namespace {
 
@@ -28,6 +30,16 @@ std::map<std::string, std::function<validation::Outcome(double)>> cases() {
           {"wannier", wannier},
           {"small-oscillation", small_oscillation},
           {"array", periodic_array},
+          {"moving-ball", moving_ball},
+          {"flow-m", polynomial_flow},
+          {"spheres", sphere_in_sphere},
+          {"duct", cylinder_in_duct},
+          {"rotating", rotating_cylinder},
+          {"settling-disc", settling_disc},
+          {"settling-e2", [](double coarsening) { return settling_sphere(oil_e2, coarsening); }},
+          {"settling-e4", [](double coarsening) { return settling_sphere(oil_e4, coarsening); }},
+          {"spring", cylinder_on_spring},
+          {"acceleration", disc_acceleration},
           {"thin-wall", thin_wall},
           {"high-reynolds", high_reynolds}};
 }
@@ -40,6 +52,7 @@ Json as_json(const validation::Figure& figure) {
   }
   if (figure.allowed) {
     json["allowed"] = *figure.allowed;
+    json["may_be_larger"] = figure.may_be_larger;
   }
   return json;
 }

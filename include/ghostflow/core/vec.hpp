@@ -56,6 +56,12 @@ inline Vec<3> cross(const Vec<3>& a, const Vec<3>& b) { return skew(a) * b; }
 inline double magnitude(double spin) { return std::abs(spin); }
 inline double magnitude(const Vec<3>& spin) { return spin.norm(); }
 
+template <int D>
+Vec<D> closest_on_segment(const Vec<D>& from, const Vec<D>& to, const Vec<D>& x) {
+  const Vec<D> along = to - from;
+  return from + along * std::clamp(along.dot(x - from) / along.squaredNorm(), 0.0, 1.0);
+}
+
 constexpr int factorial(int n) {
   int result = 1;
   for (int i = 2; i <= n; ++i) {

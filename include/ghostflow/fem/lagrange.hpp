@@ -84,6 +84,34 @@ void evaluate_lagrange(const Barycentric<D>& at, BasisValues<D>& out) {
   }
 }
 
+/// ∂vᵢ/∂ξ_r at [j][r][i], where j is a node of the degree below.
+template <int D, int K>
+constexpr auto nodal_derivatives() {
+  constexpr auto functions = lagrange_indices<D, K>();
+  constexpr auto nodes = lagrange_indices<D, K - 1>();
+  const auto partial = [](const MultiIndex<D>& function, const MultiIndex<D>& node, int along) {
+    double value = 1;
+    double slope = 0;
+    for (int i = 0; i <= D; ++i) {
+      for (int m = 0; m < function[i]; ++m) {
+        const double factor = (K * node[i] / std::max(K - 1.0, 1.0) - m) / (m + 1);
+        slope = slope * factor + (i == along ? value * K / (m + 1) : 0);
+        value *= factor;
+      }
+    }
+    return slope;
+  };
+  std::array<std::array<std::array<double, functions.size()>, D>, nodes.size()> table{};
+  for (std::size_t j = 0; j < nodes.size(); ++j) {
+    for (int r = 0; r < D; ++r) {
+      for (std::size_t i = 0; i < functions.size(); ++i) {
+        table[j][r][i] = partial(functions[i], nodes[j], r + 1) - partial(functions[i], nodes[j], 0);
+      }
+    }
+  }
+  return table;
+}
+
 /// The nodal basis of one degree on a simplex. It is a polynomial outside the simplex too.
 template <int D>
 class LagrangeBasis {

@@ -2,6 +2,7 @@
 
 #include <Eigen/Core>
 #include <algorithm>
+#include <cstdint>
 #include <ghostflow/core/parallel.hpp>
 #include <ghostflow/core/vec.hpp>
 #include <ghostflow/fem/table.hpp>
@@ -10,16 +11,33 @@
 
 namespace ghostflow::detail {
 
-/// Where the unknowns lie in a vector: the velocity with its components interleaved, then the pressure.
+/// Where the unknowns lie in a vector: the velocity with its components interleaved, then the pressure, and last
+/// those of free bodies.
 struct Layout {
   int components = 1;
   int velocity_nodes = 0;
   int pressure_nodes = 0;
+  int rigid_unknowns = 0;
 
   [[nodiscard]] int velocity(int node, int component) const { return node * components + component; }
   [[nodiscard]] int pressure(int node) const { return velocity_size() + node; }
   [[nodiscard]] int velocity_size() const { return velocity_nodes * components; }
-  [[nodiscard]] int size() const { return velocity_size() + pressure_nodes; }
+  [[nodiscard]] int rigid(int index) const { return fluid_size() + index; }
+  [[nodiscard]] int fluid_size() const { return velocity_size() + pressure_nodes; }
+  [[nodiscard]] int size() const { return fluid_size() + rigid_unknowns; }
+  [[nodiscard]] bool is_pressure(int unknown) const { return unknown >= velocity_size() && unknown < fluid_size(); }
+
+  /// In the order of a local system.
+  void append_unknowns(std::span<const int> nodes, std::span<const int> pressures, std::vector<int>& out) const {
+    for (int component = 0; component < components; ++component) {
+      for (const int node : nodes) {
+        out.push_back(velocity(node, component));
+      }
+    }
+    for (const int node : pressures) {
+      out.push_back(pressure(node));
+    }
+  }
 };
 
 /// Which blocks a local system stores.
@@ -29,6 +47,9 @@ struct Parts {
   bool mixed = false;     ///< both gradient and divergence
   bool pressure = false;  ///< pressure by pressure
 };
+
+/// How much of the momentum rows to assemble.
+enum class Blocks : std::uint8_t { all, velocity };
 
 /// The dense matrices of one cell or patch. Local velocity unknowns run through one component after another.
 struct LocalSystem {
@@ -62,14 +83,7 @@ class LocalSystems {
         {value_count_, count(indices_), count(unknowns_), count(nodes), count(pressures), parts});
     indices_.insert(indices_.end(), nodes.begin(), nodes.end());
     indices_.insert(indices_.end(), pressures.begin(), pressures.end());
-    for (int component = 0; component < layout_.components; ++component) {
-      for (const int node : nodes) {
-        unknowns_.push_back(layout_.velocity(node, component));
-      }
-    }
-    for (const int node : pressures) {
-      unknowns_.push_back(layout_.pressure(node));
-    }
+    layout_.append_unknowns(nodes, pressures, unknowns_);
     const int n = count(nodes);
     const int m = count(pressures);
     const int v = n * layout_.components;
@@ -159,7 +173,7 @@ class LocalSystems {
 
   /// Calls entry(global column, value) along one local row.
   template <class Entry>
-  void for_each_in_row(int index, int row, const Entry& entry) const {
+  void for_each_in_row(int index, int row, Blocks blocks, const Entry& entry) const {
     const LocalSystem local = (*this)[index];
     const int n = count(local.nodes);
     const int m = count(local.pressures);
@@ -173,7 +187,7 @@ class LocalSystems {
     if (row < v) {
       visit(local.shared, row % n, row - row % n, n);
       visit(local.coupled, row, 0, v);
-      visit(local.gradient, row, v, m);
+      visit(local.gradient, row, v, blocks == Blocks::all ? m : 0);
     } else {
       visit(local.divergence, row - v, 0, v);
       visit(local.pressure, row - v, v, m);

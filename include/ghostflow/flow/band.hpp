@@ -1,17 +1,27 @@
 #pragma once
 
+#include <algorithm>
+#include <cmath>
 #include <ghostflow/flow/level.hpp>
 #include <ghostflow/flow/model.hpp>
 #include <vector>
 
 namespace ghostflow::detail {
 
+/// In layers of cells that share a vertex.
+struct BandWidth {
+  int round_wall;
+  int round_penalty;
+};
+
+inline constexpr BandWidth wide_band{.round_wall = 3, .round_penalty = 2};
+/// For the velocity in 3D, where one more layer makes the factor seven times as dear and saves no iteration.
+inline constexpr BandWidth tight_band{.round_wall = 1, .round_penalty = 1};
+
 /// The cells on which the preconditioner solves directly: all where the equations differ much from those of
 /// a mesh full of fluid, with some layers of fluid round them.
 template <int D>
-std::vector<char> band_cells(const Model<D>& model, const Level<D>& level) {
-  constexpr int layers_round_wall = 3;
-  constexpr int layers_round_penalty = 2;
+std::vector<char> band_cells(const Model<D>& model, const Level<D>& level, const BandWidth& width) {
   std::vector<char> inside(model.cells());
   std::vector<int> cells;
   const auto add = [&](int cell) {
@@ -40,7 +50,7 @@ std::vector<char> band_cells(const Model<D>& model, const Level<D>& level) {
       add(cell);
     }
   }
-  grow(layers_round_wall - layers_round_penalty);
+  grow(width.round_wall - width.round_penalty);
   for (const auto& [facet, weights] : level.penalties.listed) {
     const Facet<D>& sides = model.mesh.facets()[facet];
     const double h = facet_size(model.mesh, sides);
@@ -51,8 +61,30 @@ std::vector<char> band_cells(const Model<D>& model, const Level<D>& level) {
       add(sides.cells[1]);
     }
   }
-  grow(layers_round_penalty);
+  grow(width.round_penalty);
   return inside;
+}
+
+/// Those of the flagged cells that have a velocity, ascending.
+template <int D>
+std::vector<int> active_cells(const Level<D>& level, const std::vector<char>& inside) {
+  return parallel_select(count(inside), [&](int cell) { return inside[cell] && level.active.velocity_cells[cell]; });
+}
+
+/// The nodes of those active cells that no other active cell has, ascending.
+template <int D>
+std::vector<int> inner_nodes(const Space<D>& space, const Level<D>& level, const std::vector<char>& inside,
+                             const std::vector<int>& cells) {
+  std::vector<char> is_touched(space.size());
+  for (const int cell : cells) {
+    for (const int node : space.nodes(cell)) {
+      is_touched[node] = 1;
+    }
+  }
+  const auto is_outside = [&](int cell) { return !inside[cell] && level.active.velocity_cells[cell]; };
+  return parallel_select(space.size(), [&](int node) {
+    return is_touched[node] && std::ranges::none_of(space.cells_around(node), is_outside);
+  });
 }
 
 }  // namespace ghostflow::detail

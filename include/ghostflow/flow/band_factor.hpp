@@ -2,10 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
-#include <ghostflow/flow/band.hpp>
-#include <ghostflow/flow/subsystem.hpp>
 #include <ghostflow/flow/system.hpp>
-#include <optional>
+#include <memory>
 #include <unordered_map>
 #include <vector>
 
@@ -13,17 +11,20 @@ namespace ghostflow::detail {
 
 /// The band's factor. It is kept from step to step while the walls have hardly moved, the same unknowns are
 /// active under much the same weights, and it costs fewer iterations than a new one is worth.
-template <int D>
+template <int D, class Band>
 class BandFactor {
  public:
-  Subsystem<D>& update(const System<D>& system, const Eigen::VectorXd& state, Linearisation linearisation) {
+  /// make() gives a new band.
+  template <class Make>
+  Band& update(const System<D>& system, Linearisation linearisation, const Make& make) {
     const Level<D>& level = system.level();
     travel_ += level.penalties.scales.step_travel;
     ++age_;
     pause_ = std::max(pause_ - 1, 0);
     if (!band_ || pause_ > 0 || linearisation != linearisation_ || !still_fits(system)) {
       band_.reset();
-      band_.emplace(system, band_cells(system.model(), level), state, linearisation, FactorUse::passing);
+      band_ = std::make_unique<Band>(make());
+      bodies_ = system.bodies().own().matrix.diagonal();
       linearisation_ = linearisation;
       mass_ = system.coefficients.mass;
       is_active_ = level.active.is_active;
@@ -40,7 +41,7 @@ class BandFactor {
   void judge(int iterations) {
     fewest_ = age_ == 0 ? iterations : std::min(fewest_, iterations);
     wasted_ += iterations - fewest_;
-    const double share = static_cast<double>(band_->unknowns().size()) / count(is_active_);
+    const double share = static_cast<double>(band_->block.unknowns.size()) / count(is_active_);
     if (wasted_ > std::min(cost_of_whole_mesh * share, highest_cost)) {
       pause_ = age_ == 1 ? steps_after_no_gain : 0;
       forget();
@@ -62,6 +63,7 @@ class BandFactor {
   [[nodiscard]] bool still_fits(const System<D>& system) const {
     return age_ <= oldest && travel_ <= farthest_cells * system.model().smallest_cell &&
            is_close(system.coefficients.mass, mass_, 0.01) && is_active_ == system.level().active.is_active &&
+           ((system.bodies().own().matrix.diagonal() - bodies_).array().abs() <= 0.1 * bodies_.array()).all() &&
            has_like_weights(system.level().penalties);
   }
 
@@ -90,10 +92,11 @@ class BandFactor {
     });
   }
 
-  std::optional<Subsystem<D>> band_;
+  std::unique_ptr<Band> band_;
   // What it was made from.
   Linearisation linearisation_ = Linearisation::stokes;
   double mass_ = 0;
+  Eigen::VectorXd bodies_;  ///< the diagonal of their equations, which a contact changes
   FlowScales scales_;
   double elsewhere_ = 0;
   std::vector<char> is_active_;

@@ -37,7 +37,9 @@ class CellAssembler {
                          const LocalSystem& local) {
     add_mass(fluid, coefficients.mass, local.shared);
     add_viscosity(fluid, coefficients.viscosity, local.shared);
-    add_pressure_and_continuity(fluid, local);
+    if (local.gradient.data != nullptr) {
+      add_pressure_and_continuity(fluid, local);
+    }
   }
 
   void add_whole_grad_div(int cell, const LocalSystem& local) {

@@ -4,6 +4,7 @@
 #include <array>
 #include <ghostflow/core/error.hpp>
 #include <ghostflow/core/parallel.hpp>
+#include <ghostflow/flow/body_state.hpp>
 #include <ghostflow/flow/level.hpp>
 #include <ghostflow/flow/model.hpp>
 #include <memory>
@@ -23,13 +24,14 @@ class History {
     Eigen::VectorXd values;
     std::vector<char> is_known;  ///< for each unknown: whether it was active
     std::vector<int> missing;    ///< those that were not
+    BodyStates bodies;
   };
 
   [[nodiscard]] int size() const { return count(states_); }
   [[nodiscard]] const State& operator[](int age) const { return states_[age]; }
 
   /// The state must lie on the maps of the last move_to().
-  void push(const Level<D>& level, double step, const Eigen::VectorXd& values) {
+  void push(const Level<D>& level, double step, const Eigen::VectorXd& values, const BodyStates& bodies) {
     if (size() < kept) {
       states_.emplace_back();
     }
@@ -37,6 +39,7 @@ class History {
     states_[0].time = level.time();
     states_[0].step = step;
     parallel_copy(values, states_[0].values);
+    states_[0].bodies = bodies;
     states_[0].is_known = level.active.is_active;
     states_[0].missing = level.active.inactive;
   }

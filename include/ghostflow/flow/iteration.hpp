@@ -107,6 +107,7 @@ class Iteration {
       weights_.segment(begin, middle - begin).setConstant(static_cast<float>(velocity));
       weights_.segment(middle, end - middle).setConstant(static_cast<float>(pressure));
     });
+    weights_.tail(system.model().layout.rigid_unknowns).setConstant(static_cast<float>(velocity));
     for (const int unknown : system.level().active.dry) {
       weights_[unknown] = 0;
     }

@@ -17,18 +17,18 @@ class LevelSolver {
   explicit LevelSolver(const Model<D>& model) : model_(&model), system_(model) {}
 
   /// The solution comes with its level, its time derivative and a first guess.
-  void solve_step(Solution<D>& solution, FactorUse use) {
-    set_up(solution, model_->has_convection() ? 1 : 0);
+  void solve_step(Solution<D>& solution, FactorUse use, const BodyEquations& bodies) {
+    set_up(solution, model_->has_convection() ? 1 : 0, bodies);
     Outcome outcome;
     if (may_be_fast()) {
       parallel_copy(solution.state, guess_);
       // Factors that have gone stale get one more try as new ones.
       for (int attempt = 0; attempt < 2 && !outcome.converged; ++attempt) {
-        outcome = fast_.solve(system_, use, iteration_, solution.state, clock);
+        outcome = fast_.solve(system_, use, patience_in_step, iteration_, solution.state, clock);
         iterations += outcome.iterations;
         if (!outcome.converged) {
           solution.state = guess_;
-          fast_.forget();
+          fast_.distrust();
         }
       }
     }
@@ -48,10 +48,16 @@ class LevelSolver {
   }
 
   /// From Stokes flow, convection is brought in by continuation, in the longest strides that converge.
-  void solve_steady(Solution<D>& solution, bool convection) {
-    set_up(solution, 0);
-    ++fallbacks;
-    if (const Outcome stokes = newton(solution.state); !stokes.converged) {
+  void solve_steady(Solution<D>& solution, bool convection, const BodyEquations& bodies) {
+    set_up(solution, 0, bodies);
+    guess_ = solution.state;
+    Outcome stokes = is_fast_when_steady() ? iterate_steady(solution.state) : Outcome{};
+    if (!stokes.converged) {
+      ++fallbacks;
+      solution.state = guess_;
+      stokes = newton(solution.state);
+    }
+    if (!stokes.converged) {
       fail(
           "Steady Stokes flow did not converge: the residual left a correction of {:.2g}, against a "
           "tolerance of {:.2g}. Check that the boundary conditions fix the flow, or raise the tolerance.",
@@ -61,8 +67,7 @@ class LevelSolver {
     for (double stride = 1; reached < 1;) {
       system_.coefficients.convection = std::min(1.0, reached + stride);
       guess_ = solution.state;
-      const Outcome outcome = solve_whole(system_, first_choice(), iteration_, solution.state, clock);
-      iterations += outcome.iterations;
+      const Outcome outcome = is_fast_when_steady() ? iterate_steady(solution.state) : whole(first_choice(), solution.state);
       if (outcome.converged) {
         reached = system_.coefficients.convection;
         stride *= 2;
@@ -89,30 +94,55 @@ class LevelSolver {
   PhaseClock clock;
 
  private:
+  static constexpr Patience patience_in_step = D == 2 ? Patience{.most = 100, .window = 12, .gain = 3} : Patience{.most = 300, .window = 30, .gain = 3};
+  static constexpr Patience patience_when_steady{.most = 400, .window = 30, .gain = 3};
+
   [[nodiscard]] bool may_be_fast() const {
     return model_->settings.method == Method::fast && !model_->split_mesh;
   }
+  /// In 2D the whole factor is quicker, and fits.
+  [[nodiscard]] bool is_fast_when_steady() const { return D == 3 && may_be_fast(); }
   [[nodiscard]] FactorUse first_choice() const {
     return may_be_fast() ? FactorUse::passing : FactorUse::exact;
   }
 
-  void set_up(Solution<D>& solution, double convection) {
+  void set_up(Solution<D>& solution, double convection, const BodyEquations& bodies) {
     clock.time(Work::assembly, [&] {
-      system_.assemble(*solution.level, {solution.mass, model_->nu, convection}, solution.history);
+      system_.assemble(*solution.level, {solution.mass, model_->nu, convection}, solution.history, bodies);
       system_.keep_free(solution.state);
       model_->outer.impose(solution.state, solution.level->time());
     });
   }
 
+  /// When the iteration stalls, the factors are made again at its state, for as long as that gains.
+  Outcome iterate_steady(Eigen::VectorXd& state) {
+    constexpr int most_rounds = 5;
+    Outcome outcome;
+    for (int round = 0; round < most_rounds && !outcome.converged; ++round) {
+      const double before = outcome.last;
+      fast_.forget();
+      outcome = fast_.solve(system_, FactorUse::kept, patience_when_steady, iteration_, state, clock);
+      iterations += outcome.iterations;
+      if (!(outcome.last < std::min(before, outcome.first))) {
+        break;
+      }
+    }
+    return outcome;
+  }
+
+  Outcome whole(FactorUse use, Eigen::VectorXd& state) {
+    const Outcome outcome = solve_whole(system_, use, iteration_, state, clock);
+    iterations += outcome.iterations;
+    return outcome;
+  }
+
   /// With the quick factor if the method allows, and then with the pivoted one.
   Outcome newton(Eigen::VectorXd& state) {
     guess_ = state;
-    Outcome outcome = solve_whole(system_, first_choice(), iteration_, state, clock);
-    iterations += outcome.iterations;
+    Outcome outcome = whole(first_choice(), state);
     if (!outcome.converged && first_choice() != FactorUse::exact) {
       state = guess_;
-      outcome = solve_whole(system_, FactorUse::exact, iteration_, state, clock);
-      iterations += outcome.iterations;
+      outcome = whole(FactorUse::exact, state);
     }
     return outcome;
   }

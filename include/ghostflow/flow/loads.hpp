@@ -49,12 +49,19 @@ void add_to_load(Load<D>& load, const WeightedSample<D>& at, const Vec<D>& tract
 /// From the pivot to the body's centre.
 template <int D>
 Vec<D> centre_arm(const Body<D>& body, const Pose<D>& pose) {
-  return pose.rotation * (centre_of(body) - pose.pivot);
+  return body.dynamics ? Vec<D>::Zero() : Vec<D>(pose.rotation * (centre_of(body) - pose.pivot));
 }
 
 template <int D>
-Kinematics<D> kinematics_of(const Model<D>& model, const Level<D>& level, int body) {
-  const Pose<D>& pose = level.placement.unsplit.pose(body);
+Kinematics<D> kinematics_of(const Solution<D>& solution, int body) {
+  const Model<D>& model = *solution.model;
+  const Pose<D>& pose = solution.level->placement.unsplit.pose(body);
+  for (int i = 0; i < count(model.free_bodies); ++i) {
+    if (const BodyState& state = solution.bodies[i]; model.free_bodies[i].body == body) {
+      return {pose.pivot + state.coordinates.head<D>(), pose.velocity,
+              spin_of<D>(rotation_vector_of(state.orientation, state.coordinates.tail<3>())), pose.angular_velocity};
+    }
+  }
   const Vec<D> arm = centre_arm(model.problem.bodies[body], pose);
   return {pose.pivot + pose.displacement + arm, pose.velocity + skew(pose.angular_velocity) * arm, pose.angle,
           pose.angular_velocity};

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <ghostflow/fem/local_systems.hpp>
 #include <ghostflow/fem/space.hpp>
+#include <ghostflow/flow/free_body.hpp>
 #include <ghostflow/flow/outer_boundary.hpp>
 #include <ghostflow/flow/periodic.hpp>
 #include <ghostflow/flow/problem.hpp>
@@ -33,10 +34,11 @@ struct Model {
                                       : std::nullopt),
         mesh(split_mesh ? *split_mesh : unsplit_mesh),
         problem(with_repeated_bodies(unsplit_mesh, users_problem)),
+        free_bodies(free_bodies_of(unsplit_mesh, problem.bodies)),
         velocity(mesh, scheme.velocity_basis),
         pressure(mesh, scheme.pressure_basis,
                  scheme.splits_mesh ? Continuity::discontinuous : Continuity::continuous),
-        layout{D, velocity.size(), pressure.size()},
+        layout{D, velocity.size(), pressure.size(), count_unknowns(free_bodies)},
         rules(scheme.velocity_basis.degree()),
         outer(velocity, problem),
         locator(mesh),
@@ -56,10 +58,17 @@ struct Model {
   [[nodiscard]] int degree() const { return scheme.velocity_basis.degree(); }
   [[nodiscard]] bool has_convection() const { return problem.equations == Equations::navier_stokes; }
 
-  /// Where nested dissection takes an unknown to lie.
-  [[nodiscard]] const Vec<D>& point_of(int unknown) const {
-    return unknown < layout.velocity_size() ? velocity_points[unknown / D]
-                                            : pressure_points[unknown - layout.velocity_size()];
+  /// Where nested dissection takes these unknowns to lie. A free body's are at the mesh's upper corner.
+  [[nodiscard]] Eigen::MatrixXd points_of(const std::vector<int>& unknowns) const {
+    Eigen::MatrixXd points(D, count(unknowns));
+    for (int i = 0; i < count(unknowns); ++i) {
+      if (const int unknown = unknowns[i]; unknown < layout.velocity_size()) {
+        points.col(i) = velocity_points[unknown / D];
+      } else {
+        points.col(i) = layout.is_pressure(unknown) ? pressure_points[unknown - layout.velocity_size()] : mesh.upper();
+      }
+    }
+    return points;
   }
 
   Problem<D> users_problem;
@@ -72,6 +81,7 @@ struct Model {
   std::optional<Mesh<D>> split_mesh;
   const Mesh<D>& mesh;  ///< the one that the spaces live on
   Problem<D> problem;
+  std::vector<FreeBody<D>> free_bodies;
   Space<D> velocity;
   Space<D> pressure;
   Layout layout;

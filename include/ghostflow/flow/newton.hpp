@@ -29,8 +29,8 @@ void add_wall_multipliers(const System<D>& system, Subsystem<D>& whole, Eigen::V
       level.placement.for_each_outer_point(facet, add);
     }
     Eigen::VectorXd response = Eigen::VectorXd::Zero(correction.size());
-    whole.take(column);
-    whole.solve(response);
+    whole.block.take(column.data());
+    whole.block.solve(response.data());
     if (const int anchor = level.closed.regions[region].anchor; response[anchor] != 0) {
       correction -= correction[anchor] / response[anchor] * response;
     }
@@ -51,8 +51,8 @@ Outcome solve_whole(const System<D>& system, FactorUse use, Iteration<D>& iterat
     const auto precondition = [&](Eigen::VectorXd& residual, Eigen::VectorXd& correction) {
       clock.time(Work::whole_system, [&] {
         correction.setZero();
-        whole.take(residual);
-        whole.solve(correction);
+        whole.block.take(residual.data());
+        whole.block.solve(correction.data());
         if (system.model().scheme.terms.mixed_penalty) {
           add_wall_multipliers(system, whole, correction);
         }

@@ -36,11 +36,11 @@ struct Clearance {
   Vec<D> where = Vec<D>::Zero();
 };
 
-/// At the edges across one period, or across all if none is given. The body is the user's, with no tile.
+/// At the edges across one period, or across all if none is given.
 template <int D>
-Clearance<D> clearance(const Mesh<D>& mesh, const Body<D>& body, const Tile<D>& tile, double t,
+Clearance<D> clearance(const Mesh<D>& mesh, const Body<D>& body, Pose<D> pose, const Tile<D>& tile, double t,
                        int period = -1) {
-  const Pose<D> pose = body.motion.pose(t, 1e-6);
+  pose.tile.reset();
   const Vec<D> off_mesh = pose.pivot + pose.displacement + tile.middle - (mesh.lower() + mesh.upper()) / 2;
   Clearance<D> least;
   for (int index = 0; index < count(mesh.facets()); ++index) {
@@ -81,7 +81,7 @@ class TileSearch {
   [[nodiscard]] Tile<D> best() const {
     const Vec<D> pivot = start_.pivot + start_.displacement;
     if (Tile<D> on_axis(mesh_->periods(), Vec<D>::Zero()); parts_of(body_->motion).pivot &&
-                                                           clearance(*mesh_, *body_, on_axis, 0).cells > 0 &&
+                                                           clearance(*mesh_, *body_, start_, on_axis, 0).cells > 0 &&
                                                            keeps_walls(on_axis)) {
       return on_axis;
     }
@@ -90,7 +90,7 @@ class TileSearch {
       tile = slid(tile, period);
     }
     // A body that overlaps its images fits only round its centre, and so may one that is off the mesh.
-    const bool fits = !wall_cells_.empty() && clearance(*mesh_, *body_, tile, 0).cells >= 0;
+    const bool fits = !wall_cells_.empty() && clearance(*mesh_, *body_, start_, tile, 0).cells >= 0;
     const Tile<D> centred(mesh_->periods(), start_.to_world(centre_of(*body_)) - pivot);
     return fits || !keeps_walls(centred, HUGE_VAL) ? tile : centred;
   }
@@ -118,12 +118,12 @@ class TileSearch {
   /// Tries places up to a period to either side, the nearest first.
   [[nodiscard]] Tile<D> slid(const Tile<D>& from, int period) const {
     Tile<D> best = from;
-    double widest = clearance(*mesh_, *body_, from, 0, period).cells;
+    double widest = clearance(*mesh_, *body_, start_, from, 0, period).cells;
     for (int place = 2; place < 2 * places && widest < ample_cells; ++place) {
       const int steps = place % 2 == 0 ? place / 2 : -place / 2;
       Tile<D> tile = from;
       tile.middle += from.periods.col(period) * steps / places;
-      if (const double cells = clearance(*mesh_, *body_, tile, 0, period).cells;
+      if (const double cells = clearance(*mesh_, *body_, start_, tile, 0, period).cells;
           cells > widest && keeps_walls(tile)) {
         best = tile;
         widest = cells;
@@ -151,14 +151,14 @@ Problem<D> with_repeated_bodies(const Mesh<D>& mesh, Problem<D> problem) {
 }
 
 template <int D>
-void require_periodic(const Mesh<D>& mesh, const Body<D>& body_as_given, const Pose<D>& pose, double t) {
-  if (const auto edge = pose.tile ? clearance(mesh, body_as_given, *pose.tile, t) : Clearance<D>();
+void require_periodic(const Mesh<D>& mesh, const Body<D>& body, const Pose<D>& pose, double t) {
+  if (const auto edge = pose.tile ? clearance(mesh, body, pose, *pose.tile, t) : Clearance<D>();
       edge.cells < 0) {
     fail(
         "The body \"{}\" does not repeat across the periodic sides: at t = {:g} it is solid at only one of "
         "{} and the point a period away. Give its shape the mesh's period, or keep it and its turns within "
         "one.",
-        body_as_given.name, t, text(edge.where));
+        body.name, t, text(edge.where));
   }
 }
 

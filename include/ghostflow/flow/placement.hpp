@@ -15,9 +15,9 @@ namespace ghostflow::detail {
 template <int D>
 class Placement {
  public:
-  Placement(const Model<D>& model, double at_time, double time_scale)
+  Placement(const Model<D>& model, double at_time, const std::vector<Pose<D>>& poses)
       : time(at_time),
-        unsplit(model.unsplit_mesh, model.problem.bodies, time, time_scale),
+        unsplit(model.unsplit_mesh, model.problem.bodies, time, poses),
         split(model.split_mesh ? std::optional(unsplit.on_split(model.mesh)) : std::nullopt),
         domain(model.velocity, model.scheme.geometry.approximate(level_sets(), model.velocity)),
         model_(&model) {
@@ -29,7 +29,7 @@ class Placement {
           time);
     }
     for (int body = 0; body < count(model.problem.bodies); ++body) {
-      require_periodic(model.unsplit_mesh, model.users_problem.bodies[body], unsplit.pose(body), time);
+      require_periodic(model.unsplit_mesh, model.problem.bodies[body], unsplit.pose(body), time);
       require_resolved(model.problem.bodies[body], body, level_sets(), domain, model.locator, time);
     }
     for (const int facet : model.outer.bare_facets) {

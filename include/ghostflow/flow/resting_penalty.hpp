@@ -55,7 +55,7 @@ class RestingPenalty {
       return pressure < 0 ? unknowns[i] / D : layout.velocity_nodes + pressure;
     };
     parallel_for(empty() ? 0 : count(unknowns), 2048, [&](int i) {
-      if (i == 0 || row_of(i) != row_of(i - 1)) {
+      if (unknowns[i] < layout.fluid_size() && (i == 0 || row_of(i) != row_of(i - 1))) {
         subtract_row(row_of(i), layout, x, out);
       }
     });

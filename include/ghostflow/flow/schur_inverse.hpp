@@ -3,187 +3,172 @@
 #include <algorithm>
 #include <ghostflow/core/parallel.hpp>
 #include <ghostflow/fem/assemble.hpp>
-#include <ghostflow/flow/patch_assembler.hpp>
+#include <ghostflow/flow/band.hpp>
+#include <ghostflow/flow/pressure_matrices.hpp>
 #include <ghostflow/flow/system.hpp>
-#include <ghostflow/forms/volume_terms.hpp>
-#include <ghostflow/forms/wall_terms.hpp>
 #include <ghostflow/linear/backend.hpp>
+#include <ghostflow/linear/bordering.hpp>
+#include <ghostflow/linear/schwarz_block.hpp>
+#include <numeric>
+#include <optional>
 #include <utility>
 #include <vector>
 
 namespace ghostflow::detail {
 
-/// Approximates the inverse of the pressure's Schur complement, after Cahouet and Chabard, by
-/// (L/α + J)⁻¹ + s (M/ν + J)⁻¹ s. L and M are the wet region's Laplacian and mass, and J the pressure
-/// penalty. The diagonal s = L/(L + αJ) keeps J from counting twice where it dominates. For long steps it
-/// adds s M⁻¹ N (L + αJ)⁻¹, with N the transport of pressure, as Kay, Loghin and Wathen do.
+/// Approximates the inverse of the pressure's Schur complement, after Cahouet and Chabard, by p₁ + p₂ with
+/// (L/α + J) p₁ = r and (M/ν + J) p₂ = r − J p₁. L and M are the wet region's Laplacian and mass, and J the
+/// pressure penalty. For long steps the first r gains −Nᵀ M⁻¹ r/α, with N the transport of pressure, as in
+/// Elman and Tuminaro's preconditioner.
 template <int D>
 class SchurInverse {
  public:
   /// With a state, it has that state's transport.
-  SchurInverse(const System<D>& system, FactorUse use, const Eigen::VectorXd* state) {
+  SchurInverse(const System<D>& system, FactorUse use, const Eigen::VectorXd* state)
+      : inertia_(schur_inertia(system)), sides_(system.level().domain().sides()), penalty_(system.pressure_penalty()) {
     const Model<D>& model = system.model();
-    const SparseRows penalty = penalty_matrix(system);
-    SparseRows laplacian = cell_matrix(system, 0, 1 / system.coefficients.mass);
-    for (int i = 0; i < model.pressure.size(); ++i) {
-      share_.push_back(laplacian.coeff(i, i) / (laplacian.coeff(i, i) - penalty.coeff(i, i)));
-    }
-    for (const auto& region : system.level().closed.regions) {
-      const int anchor = region.anchor - model.layout.velocity_size();
-      laplacian.coeffRef(anchor, anchor) *= 2;  // fixes the constant
-    }
-    LinearSystem linear{
-        .matrix = laplacian - penalty,
-        .points = Eigen::Map<const Eigen::MatrixXd>(model.pressure_points[0].data(), D, count(share_))};
-    LinearSystem viscous{.matrix = cell_matrix(system, 1, 0) - penalty, .points = linear.points};
-    // Where inertia dominates, the viscous part matters only for the shortest waves, and its diagonal will
-    // do.
+    std::vector<int> cells(model.cells());
+    std::iota(cells.begin(), cells.end(), 0);
+    const Selection all(model.pressure.size(), [](int) { return true; });
+    const PressureMatrices<D> matrices(system, inertia_, cells, all, dry_share);
+    LinearSystem inertial{.matrix = matrices.inertial + penalty_, .points = points_of(model, all)};
+    LinearSystem viscous{.matrix = matrices.viscous + penalty_, .points = inertial.points};
+    pin_closed_regions(system, all, inertial.matrix);
+    // Where inertia dominates, the viscous part matters only for the shortest waves, and its diagonal will do.
     bool is_minor = true;
-    for (int i = 0; i < count(share_); ++i) {
-      const double diagonal = 1.5 * share_[i] * share_[i] / viscous.matrix.coeff(i, i);
-      is_minor = is_minor && diagonal * linear.matrix.coeff(i, i) < 1;
-      diagonal_.push_back(diagonal);
+    std::vector<double> share(all.size());  // of inertia against the penalty
+    std::vector<double> diagonal(all.size());
+    for (int i = 0; i < all.size(); ++i) {
+      share[i] = matrices.inertial.coeff(i, i) / (matrices.inertial.coeff(i, i) + penalty_.coeff(i, i));
+      diagonal[i] = 1.5 * share[i] / viscous.matrix.coeff(i, i);
+      is_minor = is_minor && diagonal[i] * matrices.inertial.coeff(i, i) < 1;
     }
     if (state != nullptr) {
-      set_transport(system, *state);
+      SparseRows transport = pressure_transport(system, *state);
+      for (int i = 0; i < all.size(); ++i) {
+        transport.row(i) *= share[i] / inertia_;
+      }
+      transport_ = transport.transpose();
     }
-    inertial_ = model.scheme.backend.factorise(std::move(linear), use);
-    if (!is_minor) {
-      viscous_ = model.scheme.backend.factorise(std::move(viscous), use);
+    inertial_.whole = model.scheme.backend.factorise(std::move(inertial), use);
+    viscous_.whole = is_minor ? scaling_by(std::move(diagonal)) : model.scheme.backend.factorise(std::move(viscous), use);
+  }
+
+  /// Whether all the fluid that was dry when it was made lies among these cells.
+  [[nodiscard]] bool is_mended_by(const Level<D>& level, const std::vector<char>& inside) const {
+    for (int cell = 0; cell < count(sides_); ++cell) {
+      if (sides_[cell] != Side::fluid && !inside[cell] && level.domain().is_wet(cell)) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  /// From now on, each solve begins and ends with one on these cells, as the walls cut them at present. Free
+  /// bodies give way to the pressure, against `body_resistance`.
+  void follow(const System<D>& system, const std::vector<char>& inside, const Eigen::MatrixXd& body_resistance) {
+    const Model<D>& model = system.model();
+    const std::vector<int> cells = active_cells(system.level(), inside);
+    Selection chosen(model.pressure.size());
+    for (const int node : inner_nodes(model.pressure, system.level(), inside, cells)) {
+      if (system.is_free(model.layout.pressure(node))) {
+        chosen.add(node);
+      }
+    }
+    system.pressure_penalty().swap(penalty_);
+    const SparseRows penalty = assemble_rows({.assembled = &penalty_}, chosen);
+    const PressureMatrices<D> matrices(system, inertia_, cells, chosen, 0);
+    set_band(system, matrices.inertial + penalty, chosen, inertial_);
+    set_band(system, matrices.viscous + penalty, chosen, viscous_);
+    bodies_.reset();
+    if (const SparseRows* bodies = system.bodies().matrix()) {
+      std::vector<int> pressures(model.pressure.size());
+      std::iota(pressures.begin(), pressures.end(), model.layout.velocity_size());
+      auto [columns, rows] = border_of(*bodies, model.layout, pressures);
+      bodies_.emplace([&](double* values) { inertial_.solve(values); }, std::move(columns), std::move(rows), -body_resistance);
     }
   }
 
   /// Replaces a continuity residual by minus the inverse times it.
-  void solve(double* pressure) {
-    second_.resize(share_.size());
-    for (int i = 0; i < count(share_); ++i) {
-      pressure[i] = -pressure[i];
-      second_[i] = (viscous_ ? share_[i] : diagonal_[i]) * pressure[i];
-    }
-    inertial_(pressure);
-    if (viscous_) {
-      viscous_(second_.data());
-    }
-    parallel_for(count(share_), 2048, [&](int i) {
-      const double carried = transport_.rows() > 0 ? row_product<1>(transport_, i, pressure)[0] : 0;
-      second_[i] = (viscous_ ? share_[i] : 1) * second_[i] + carried;
+  void solve(double* values) {
+    const int size = static_cast<int>(penalty_.rows());
+    Eigen::Map<Eigen::VectorXd> first(values, size);
+    second_ = -first;
+    parallel_for(size, 2048, [&](int i) {
+      first[i] = second_[i] - (transport_.rows() > 0 ? row_product<1>(transport_, i, second_.data())[0] : 0);
     });
-    for (int i = 0; i < count(share_); ++i) {
-      pressure[i] += second_[i];
+    inertial_.solve(values);
+    if (bodies_) {
+      Eigen::VectorXd velocities = Eigen::VectorXd::Zero(bodies_->complement().rows());
+      bodies_->finish(values, velocities.data());
     }
+    parallel_for(size, 8192, [&](int i) { second_[i] -= row_product<1>(penalty_, i, values)[0]; });
+    viscous_.solve(second_.data());
+    first += second_;
   }
 
  private:
   /// Dry cells keep this part of their terms, so that the factors still serve after the bodies have moved.
   static constexpr double dry_share = 1e-3;
 
-  /// −J on the pressure nodes.
-  static SparseRows penalty_matrix(const System<D>& system) {
-    const Model<D>& model = system.model();
-    std::vector<PatchTask> tasks;
-    for (const auto& [facet, weights] : system.level().penalties.listed) {
-      const FacetWeights change = weights - system.resting()[facet];
-      tasks.push_back(
-          {.facet = facet, .straight = {.pressure = change.pressure, .interior = change.interior}});
+  struct Part {
+    void solve(double* values) {
+      band.eliminate(values);
+      whole(values);
+      band.solve(values);
     }
-    LocalSystems systems({1, model.velocity.size(), model.pressure.size()});
-    assemble_patches(model, system.level().domain(), tasks, systems);
-    const Selection pressures(systems.layout().size(),
-                              [&](int unknown) { return unknown >= model.velocity.size(); });
-    return assemble({.systems = {&systems}, .scalar = system.resting().matrix()}, pressures);
-  }
 
-  /// mass × M/(ν + γ_gd) + stiffness × L. The pressure's basis takes the velocity's place in the terms.
-  static SparseRows cell_matrix(const System<D>& system, double mass, double stiffness) {
-    const Model<D>& model = system.model();
-    const Level<D>& level = system.level();
-    const LagrangeBasis<D>& basis = model.pressure.basis();
-    const QuadratureRule<D> rule = simplex_rule<D>(2 * basis.degree());
-    LocalSystems systems({1, model.pressure.size(), 0});
-    for (int cell = 0; cell < model.cells(); ++cell) {
-      systems.add(model.pressure.nodes(cell), {}, {.shared = true});
-    }
-    systems.allocate();
-    parallel_chunks(model.cells(), 1024, [&](int begin, int end) {
-      Points<D> points;
-      CellValues<D> values;
-      for (int cell = begin; cell < end; ++cell) {
-        const CellMap<D> map(model.mesh, cell, basis);
-        points.clear();
-        if (level.domain().sides()[cell] != Side::fluid) {
-          add_points<D, D>(map.straight(), whole_cell<D>(), rule, points);
-          std::for_each(points.begin(), points.end(),
-                        [](StraightPoint<D>& point) { point.weight *= dry_share; });
-        }
-        level.domain().add_fluid_points(cell, rule, points);
-        values.tabulate(map, basis, points);
-        add_mass(values, mass / (model.nu + level.grad_div(cell)), systems[cell].shared);
-        add_viscosity(values, stiffness, systems[cell].shared);
+    Factor whole;
+    SchwarzBlock band;
+  };
+
+  static Factor scaling_by(std::vector<double> diagonal) {
+    return [factors = std::move(diagonal)](double* values) {
+      for (int i = 0; i < count(factors); ++i) {
+        values[i] *= factors[i];
       }
-    });
-    add_open_boundaries(system, stiffness, systems);
-    return assemble_rows({.systems = {&systems}}, Selection(model.pressure.size(), [](int) { return true; }));
+    };
   }
 
-  /// At an open boundary the complement is Nitsche's form of p = 0, with the constant of the velocity's
-  /// inverse trace inequality.
-  static void add_open_boundaries(const System<D>& system, double stiffness, const LocalSystems& systems) {
-    const Model<D>& model = system.model();
-    const double trace_constant = 0.9 * (model.degree() + 1) * (model.degree() + D);
-    Points<D> points;
-    CellValues<D> values;
-    TermScratch scratch;
-    for (const int facet : model.outer.open_facets) {
-      const int cell = model.mesh.facets()[facet].cells[0];
-      if (system.level().domain().sides()[cell] != Side::solid) {
-        points.clear();
-        system.level().domain().add_outer_points(facet, model.rules.surface, points);
-        values.tabulate({model.mesh, cell, model.pressure.basis()}, model.pressure.basis(), points);
-        const double penalty =
-            stiffness * trace_constant * normal_over_height(model.mesh, cell, facet).norm();
-        const double consistency = system.level().domain().is_cut(cell) ? 0 : stiffness;
-        add_no_slip(values, {consistency, penalty}, systems[cell].shared, scratch);
+  static Eigen::MatrixXd points_of(const Model<D>& model, const Selection& nodes) {
+    std::vector<int> unknowns = nodes.members;
+    std::ranges::for_each(unknowns, [&](int& node) { node = model.layout.pressure(node); });
+    return model.points_of(unknowns);
+  }
+
+  /// Fixes the constant of each closed region that lies wholly among the chosen nodes.
+  static void pin_closed_regions(const System<D>& system, const Selection& chosen, SparseRows& matrix) {
+    const auto row_of = [&](int unknown) { return chosen.index_of[unknown - system.model().layout.velocity_size()]; };
+    for (const auto& region : system.level().closed.regions) {
+      if (std::ranges::all_of(region.unknowns, [&](int unknown) { return row_of(unknown) >= 0; })) {
+        matrix.coeffRef(row_of(region.anchor), row_of(region.anchor)) *= 2;
       }
     }
   }
 
-  /// s M⁻¹ N/α on the fluid cells, with M lumped and each cell's velocity that of its centroid.
-  void set_transport(const System<D>& system, const Eigen::VectorXd& state) {
-    const Model<D>& model = system.model();
-    const LagrangeBasis<D>& basis = model.pressure.basis();
-    const BasisValues<D> centre = model.velocity.basis()(Barycentric<D>::Constant(1.0 / (D + 1)));
-    LocalSystems systems({1, model.pressure.size(), 0});
-    std::vector<double> volume_around(model.pressure.size());
-    for (int cell = 0; cell < model.cells(); ++cell) {
-      systems.add(model.pressure.nodes(cell), {}, {.shared = true});
-      for (const int node : model.pressure.nodes(cell)) {
-        volume_around[node] += model.mesh.volume(cell);
-      }
+  void set_band(const System<D>& system, const SparseRows& rows, const Selection& chosen, Part& part) {
+    part.band = {};
+    if (chosen.size() == 0) {
+      return;
     }
-    systems.allocate();
-    parallel_for(model.cells(), 1024, [&](int cell) {
-      const Vec<D> velocity = combine<D>(centre.value.data(), model.velocity.nodes(cell), state);
-      const Vec<D> along = AffineMap<D>(model.mesh, cell).inverse * velocity;
-      for (int i = 0; system.level().domain().sides()[cell] == Side::fluid && i < basis.size(); ++i) {
-        const int node = model.pressure.nodes(cell)[i];
-        const double weight =
-            share_[node] * model.mesh.volume(cell) / (volume_around[node] * system.coefficients.mass);
-        const BasisValues<D> values = basis(basis.point(i));
-        for (int j = 0; j < basis.size(); ++j) {
-          systems[cell].shared(i, j) = weight * along.dot(values.gradient[j]);
-        }
-      }
-    });
-    assemble_rows({.systems = {&systems}}, Selection(model.pressure.size(), [](int) { return true; }))
-        .swap(transport_);
+    LinearSystem linear{.matrix = select_columns(rows, chosen), .points = points_of(system.model(), chosen)};
+    if (&part == &inertial_) {
+      pin_closed_regions(system, chosen, linear.matrix);
+    }
+    const auto if_outside = [&](int column) { return chosen.index_of[column] < 0 ? column : -1; };
+    part.band.factor = system.model().scheme.backend.factorise(std::move(linear), FactorUse::passing);
+    select_columns(rows, if_outside, count(chosen.index_of)).swap(part.band.to_outside);
+    part.band.unknowns = chosen.members;
   }
 
+  double inertia_;
+  std::vector<Side> sides_;  ///< as they were for the whole factors
+  SparseRows penalty_;
   SparseRows transport_;
-  Factor inertial_;
-  Factor viscous_;
-  std::vector<double> share_;
-  std::vector<double> diagonal_;  ///< stands in for viscous_ if that is empty
-  std::vector<double> second_;
+  Part inertial_;
+  Part viscous_;
+  std::optional<Bordering> bodies_;
+  Eigen::VectorXd second_;
 };
 
 }  // namespace ghostflow::detail

@@ -21,6 +21,8 @@ struct Settings {
   /// V, the fastest that a wall moves, in the weights and the band's width. Left out, it comes from the
   /// motions.
   std::optional<double> wall_speed{};
+  /// The gap at which a free body stops short of a wall or another body. Left out, it is half a cell there.
+  std::optional<double> contact_gap{};
   int start_substeps = 4;  ///< How many steps of backward Euler make up the first step of BDF2.
   /// The iteration ends when no correction exceeds this, against U for the velocity and the pressure's own
   /// scale.

@@ -4,6 +4,7 @@
 #include <array>
 #include <ghostflow/core/error.hpp>
 #include <ghostflow/core/lanes.hpp>
+#include <ghostflow/flow/body_state.hpp>
 #include <ghostflow/flow/level.hpp>
 #include <ghostflow/flow/model.hpp>
 #include <ghostflow/flow/results.hpp>
@@ -133,6 +134,7 @@ struct Solution {
   Eigen::VectorXd history;  ///< ∂u/∂t is mass × u + history
   double mass = 0;
   std::vector<Load<D>> loads;  ///< on each body
+  BodyStates bodies;  ///< of the free ones
 
  private:
   /// Given both bases at the point.

@@ -44,19 +44,19 @@ class Solver {
   void set_time_step(double time_step);
 
   /// The time of the last step.
-  [[nodiscard]] double time() const { return stepper_->time(); }
+  [[nodiscard]] double time() const;
   /// Δt; 0 for steady flow.
-  [[nodiscard]] double time_step() const { return stepper_->time_step(); }
+  [[nodiscard]] double time_step() const;
   /// Whether the time scheme is Steady.
-  [[nodiscard]] bool is_steady() const { return stepper_->is_steady(); }
+  [[nodiscard]] bool is_steady() const;
   /// The mesh, as given.
-  [[nodiscard]] const Mesh<D>& mesh() const { return stepper_->model().users_mesh; }
+  [[nodiscard]] const Mesh<D>& mesh() const;
   /// The problem, as given.
-  [[nodiscard]] const Problem<D>& problem() const { return stepper_->model().users_problem; }
+  [[nodiscard]] const Problem<D>& problem() const;
   /// How many unknowns are active now.
-  [[nodiscard]] int unknowns() const { return stepper_->level().active.size(); }
+  [[nodiscard]] int unknowns() const;
   /// The work done so far.
-  [[nodiscard]] Statistics statistics() const { return stepper_->statistics(); }
+  [[nodiscard]] Statistics statistics() const;
 
   /// What the fluid exerts on the body or the boundary of this name. A boundary's torque is about the origin.
   [[nodiscard]] Load<D> load(std::string_view name) const;
@@ -87,18 +87,27 @@ class Solver {
     return detail::contains(mesh().boundary_names(), std::string(name));
   }
 
-  std::unique_ptr<detail::Stepper<D>> stepper_;
+  // Members are defined outside the class, so that `extern template` spares a program the whole solver.
+  struct Deleter {
+    void operator()(detail::Stepper<D>* stepper) const;
+  };
+  std::unique_ptr<detail::Stepper<D>, Deleter> stepper_;
 };
+
+template <int D>
+void Solver<D>::Deleter::operator()(detail::Stepper<D>* stepper) const {
+  std::default_delete<detail::Stepper<D>>()(stepper);
+}
 
 template <int D>
 void Solver<D>::set_up(const Mesh<D>& mesh, const Problem<D>& problem, const Settings& settings,
                        detail::Scheme<D> scheme) {
-  detail::validate(problem, mesh);
+  detail::validate(problem, mesh, scheme.time.levels() == 0);
   detail::validate(settings, scheme.time.levels() == 0);
   double seconds = 0;
   {
     const detail::Stopwatch watch(seconds);
-    stepper_ = std::make_unique<detail::Stepper<D>>(mesh, problem, settings, std::move(scheme));
+    stepper_.reset(std::make_unique<detail::Stepper<D>>(mesh, problem, settings, std::move(scheme)).release());
   }
   stepper_->setup_seconds() += seconds;
 }
@@ -118,6 +127,41 @@ void Solver<D>::set_time_step(double time_step) {
 }
 
 template <int D>
+double Solver<D>::time() const {
+  return stepper_->time();
+}
+
+template <int D>
+double Solver<D>::time_step() const {
+  return stepper_->time_step();
+}
+
+template <int D>
+bool Solver<D>::is_steady() const {
+  return stepper_->is_steady();
+}
+
+template <int D>
+const Mesh<D>& Solver<D>::mesh() const {
+  return stepper_->model().users_mesh;
+}
+
+template <int D>
+const Problem<D>& Solver<D>::problem() const {
+  return stepper_->model().users_problem;
+}
+
+template <int D>
+int Solver<D>::unknowns() const {
+  return stepper_->level().active.size();
+}
+
+template <int D>
+Statistics Solver<D>::statistics() const {
+  return stepper_->statistics();
+}
+
+template <int D>
 Load<D> Solver<D>::load(std::string_view name) const {
   if (is_boundary(name)) {
     return detail::boundary_load(solution(), name);
@@ -128,7 +172,7 @@ Load<D> Solver<D>::load(std::string_view name) const {
 
 template <int D>
 Kinematics<D> Solver<D>::kinematics(std::string_view name) const {
-  return detail::kinematics_of(stepper_->model(), stepper_->level(), body_index(name));
+  return detail::kinematics_of(stepper_->last_solution(), body_index(name));
 }
 
 template <int D>

@@ -14,7 +14,7 @@ namespace ghostflow::detail {
 template <int D>
 class Speeds {
  public:
-  /// Takes in the speeds at one time level, and over the two steps after it.
+  /// Takes in the speeds at one time level, and those of given motions over the two steps after it.
   void observe(const Model<D>& model, const Placement<D>& placement, double time_step) {
     for (int body = 0; body < count(model.problem.bodies); ++body) {
       observe_body(model, placement, body, time_step);
@@ -79,7 +79,7 @@ class Speeds {
     const auto bounds = bounds_of(body);
     const Pose<D>& pose = placement.unsplit.pose(index);
     std::vector<Pose<D>> coming;
-    for (int ahead = 0; !bounds && ahead <= (time_step > 0 ? 2 : 0); ++ahead) {
+    for (int ahead = 0; !bounds && ahead <= (time_step > 0 && !body.dynamics ? 2 : 0); ++ahead) {
       coming.push_back(ahead == 0 ? pose : checked_pose(body, placement.time + ahead * time_step, time_step));
     }
     const auto rigid_speed = [&](const Vec<D>& x) {

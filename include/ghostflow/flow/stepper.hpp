@@ -5,6 +5,8 @@
 #include <cmath>
 #include <ghostflow/core/error.hpp>
 #include <ghostflow/core/stopwatch.hpp>
+#include <ghostflow/flow/body_step.hpp>
+#include <ghostflow/flow/contact_search.hpp>
 #include <ghostflow/flow/history.hpp>
 #include <ghostflow/flow/level.hpp>
 #include <ghostflow/flow/level_solver.hpp>
@@ -14,6 +16,7 @@
 #include <ghostflow/flow/warnings.hpp>
 #include <ghostflow/time/bdf.hpp>
 #include <memory>
+#include <optional>
 #include <span>
 #include <utility>
 #include <variant>
@@ -31,7 +34,11 @@ class Stepper {
         time_step_(is_steady() ? 0 : settings.time_step) {
     solution_.model = trial_.model = &model_;
     solution_.state = solution_.history = Eigen::VectorXd::Zero(model_.layout.size());
-    Placement<D> placement(model_, 0, time_scale());
+    const BodyStep<D> bodies(model_, time_scale());
+    const Eigen::VectorXd none = rigid_unknowns(solution_);
+    solution_.bodies = bodies.corrected(none, none);
+    Placement<D> placement(model_, 0, bodies.poses());
+    contacts_.emplace(model_, placement);
     placement.require_walls_if_still(is_steady());
     if (is_steady() || std::holds_alternative<StokesStart>(model_.problem.start)) {
       placement.require_fluid_held();
@@ -79,6 +86,8 @@ class Stepper {
     return solution_;
   }
 
+  /// Without solving the start.
+  [[nodiscard]] const Solution<D>& last_solution() const { return solution_; }
   [[nodiscard]] const Model<D>& model() const { return model_; }
   [[nodiscard]] const Level<D>& level() const { return *solution_.level; }
   [[nodiscard]] double time() const { return level().time(); }
@@ -101,26 +110,62 @@ class Stepper {
   /// One time level, into trial_ and onto the history.
   void advance(History<D>& history, double time, double step, const AnyTimeScheme& scheme, FactorUse use) {
     PhaseClock& clock = solver_.clock;
-    trial_.level = clock.time(Work::geometry, [&] { return place_bodies(time); });
-    clock.time(Work::history, [&] {
-      history.require_cover(model_, *trial_.level, scheme.levels());
-      history.move_to(model_, trial_.level);
-      const std::array steps{step, history[0].step};
-      const std::vector<double> beta = scheme.coefficients(std::span(steps).first(scheme.levels()));
-      trial_.mass = beta[0];
-      history.combine(std::span(beta).subspan(1), trial_.history);
-      history.extrapolate(time, trial_.state);
-    });
-    solver_.solve_step(trial_, use);
+    const std::array steps{step, history[0].step};
+    const std::vector<double> beta = scheme.coefficients(std::span(steps).first(scheme.levels()));
+    const BodyStep<D> bodies(model_, history, time, beta, time_scale());
+    const std::shared_ptr<Level<D>> level = clock.time(Work::geometry, [&] { return cut_mesh(time, bodies); });
+    clock.time(Work::history, [&] { recall(history, level, beta); });
+    solve_with_contacts(bodies, use);
+    set_body_velocities(*level);
     trial_.loads = clock.time(Work::loads, [&] { return body_loads(trial_); });
-    clock.time(Work::history, [&] { history.push(*trial_.level, step, trial_.state); });
+    clock.time(Work::history, [&] { history.push(*level, step, trial_.state, trial_.bodies); });
   }
 
-  std::shared_ptr<const Level<D>> place_bodies(double time) {
-    Placement<D> placement(model_, time, time_scale());
+  std::shared_ptr<Level<D>> cut_mesh(double time, const BodyStep<D>& bodies) {
+    Placement<D> placement(model_, time, bodies.poses());
     trial_speeds_ = speeds_;
     trial_speeds_.observe(model_, placement, time_step_);
-    return std::make_shared<const Level<D>>(model_, std::move(placement), trial_speeds_);
+    return std::make_shared<Level<D>>(model_, std::move(placement), trial_speeds_);
+  }
+
+  /// Gives trial_ its level, the earlier states' part of the time derivative, and a first guess.
+  void recall(History<D>& history, const std::shared_ptr<const Level<D>>& level, std::span<const double> beta) {
+    trial_.level = level;
+    history.require_cover(model_, *level, count(beta) - 1);
+    history.move_to(model_, level);
+    trial_.mass = beta[0];
+    history.combine(beta.subspan(1), trial_.history);
+    history.extrapolate(level->time(), trial_.state);
+    trial_.state.tail(model_.layout.rigid_unknowns).setZero();
+  }
+
+  [[nodiscard]] Eigen::VectorXd rigid_unknowns(const Solution<D>& solution) const {
+    return solution.state.tail(model_.layout.rigid_unknowns);
+  }
+
+  /// One solve, and more only when a contact begins or ends.
+  void solve_with_contacts(const BodyStep<D>& bodies, FactorUse use) {
+    constexpr int most_solves = 6;
+    const double speed = trial_speeds_.wall(model_.settings);
+    const BodyEquations laws = bodies.equations();
+    ContactLaw law(contacts_->find(trial_.level->placement, speed, time_step_), bodies.rough_resistance(laws), bodies.last_contact());
+    solver_.solve_step(trial_, use, law.added_to(laws));
+    for (int solves = 1; solves < most_solves && law.revise(rigid_unknowns(trial_), 1e-3 * speed); ++solves) {
+      solver_.solve_step(trial_, use, law.added_to(laws));
+    }
+    const Eigen::VectorXd unknowns = rigid_unknowns(trial_);
+    if (const Contact* contact = speed > 0 ? law.broken(unknowns, 0.2 * speed) : nullptr) {
+      fail("At t = {:g} the free body \"{}\" is squeezed between walls or bodies, and cannot give way. Leave it room, or lower "
+           "Settings::contact_gap.", trial_.level->time(), model_.problem.bodies[contact->body].name);
+    }
+    trial_.bodies = bodies.corrected(unknowns, law.push(unknowns));
+  }
+
+  void set_body_velocities(Level<D>& level) const {
+    for (int i = 0; i < count(model_.free_bodies); ++i) {
+      const Rigid& velocity = trial_.bodies[i].velocity;
+      level.placement.unsplit.set_velocity(model_.free_bodies[i].body, velocity.head<D>(), spin_of<D>(velocity.tail<3>()));
+    }
   }
 
   /// Sub-steps of backward Euler, of which only the last state joins the history.
@@ -132,7 +177,7 @@ class Stepper {
       advance(fine, end - time_step_ * left / substeps, time_step_ / substeps, Bdf<1>{}, FactorUse::passing);
       coarse.move_to(model_, trial_.level);
     }
-    coarse.push(*trial_.level, time_step_, trial_.state);
+    coarse.push(*trial_.level, time_step_, trial_.state, trial_.bodies);
     history_ = std::move(coarse);
   }
 
@@ -142,10 +187,15 @@ class Stepper {
     speeds_.observe_solution(model_, level().domain(), solution_.state);
   }
 
+  /// In steady flow, free bodies take the velocities at which their forces balance. At a start they keep theirs.
   void solve_steady(bool convection) {
+    const BodyStep<D> bodies(model_, time_scale());
+    const auto level = cut_mesh(0, bodies);
     trial_ = solution_;
-    trial_speeds_ = speeds_;
-    solver_.solve_steady(trial_, convection);
+    trial_.level = level;
+    solver_.solve_steady(trial_, convection, is_steady() ? bodies.equations() : BodyEquations{});
+    trial_.bodies = bodies.corrected(rigid_unknowns(trial_), bodies.last_contact());
+    set_body_velocities(*level);
     trial_.loads = body_loads(trial_);
     accept();
   }
@@ -165,7 +215,7 @@ class Stepper {
       solution_.loads.resize(model_.problem.bodies.size());  // a given velocity has no pressure yet
     }
     history_.move_to(model_, solution_.level);
-    history_.push(level(), 0, solution_.state);
+    history_.push(level(), 0, solution_.state, solution_.bodies);
     started_ = true;
   }
 
@@ -199,6 +249,7 @@ class Stepper {
   Solution<D> solution_;
   Solution<D> trial_;
   History<D> history_;
+  std::optional<ContactSearch<D>> contacts_;
   Statistics statistics_;
   Warnings<D> warnings_;
 };

@@ -1,124 +1,99 @@
 #pragma once
 
 #include <algorithm>
-#include <ghostflow/core/parallel.hpp>
+#include <cmath>
 #include <ghostflow/fem/assemble.hpp>
+#include <ghostflow/flow/band.hpp>
 #include <ghostflow/flow/system.hpp>
 #include <ghostflow/linear/backend.hpp>
+#include <ghostflow/linear/schwarz_block.hpp>
 #include <utility>
 #include <vector>
 
 namespace ghostflow::detail {
 
-/// The Jacobian, factorised on the free unknowns that lie strictly inside a set of cells: the band round the
-/// bodies, or the whole mesh.
+/// The Jacobian, factorised on the free bodies' unknowns and the fluid's that lie strictly inside a set of
+/// cells: the band round the bodies, or the whole mesh.
 template <int D>
 class Subsystem {
  public:
   /// `inside` has a flag for each cell.
   Subsystem(const System<D>& system, const std::vector<char>& inside, const Eigen::VectorXd& state,
-            Linearisation linearisation, FactorUse use) {
+            Linearisation linearisation, FactorUse use)
+      : cells_(active_cells(system.level(), inside)) {
     const Model<D>& model = system.model();
-    for (int cell = 0; cell < model.cells(); ++cell) {
-      if (inside[cell] && system.level().active.velocity_cells[cell]) {
-        cells_.push_back(cell);
-      }
-    }
-    select(system, inside);
-    if (chosen_.size() == 0) {
+    const Selection chosen = select(system, inside);
+    if (chosen.size() == 0) {
       return;
     }
-    LinearSystem linear{
-        .points = Eigen::MatrixXd(D, chosen_.size()),
-        .symmetric = linearisation == Linearisation::stokes && !model.scheme.terms.mixed_penalty};
-    split(system, system.jacobian_rows(chosen_, cells_, state, linearisation), linear.matrix);
-    for (int i = 0; i < chosen_.size(); ++i) {
-      linear.points.col(i) = model.point_of(chosen_.members[i]);
-    }
-    pin_closed_regions(system, linear.matrix);
-    factor_ = model.scheme.backend.factorise(std::move(linear), use);
-    local_.resize(chosen_.size());
+    // Grad-div is in the force on a free body, but not in what the body does to the fluid.
+    const bool is_one_sided = model.scheme.terms.mixed_penalty || (system.level().has_grad_div && model.layout.rigid_unknowns > 0);
+    LinearSystem linear{.points = model.points_of(chosen.members),
+                        .symmetric = linearisation == Linearisation::stokes && !is_one_sided};
+    split(system, chosen, system.jacobian_rows(chosen, cells_, state, linearisation), linear.matrix);
+    place_rigid_unknowns(model.layout.rigid_unknowns, linear);
+    pin_closed_regions(system, chosen, linear.matrix);
+    block.factor = model.scheme.backend.factorise(std::move(linear), use);
+    block.unknowns = chosen.members;
   }
 
   [[nodiscard]] const std::vector<int>& cells() const { return cells_; }
-  [[nodiscard]] const std::vector<int>& unknowns() const { return chosen_.members; }
 
-  /// Moves a residual's entries at these unknowns here, for the next relax() or solve(), and leaves zeros.
-  void take(Eigen::VectorXd& residual) {
-    for (int i = 0; i < chosen_.size(); ++i) {
-      local_[i] = std::exchange(residual[chosen_.members[i]], 0);
-    }
-  }
-
-  /// Moves a state on these unknowns alone, so that it cancels the residual there.
-  void relax(Eigen::VectorXd& state) {
-    factor_(local_.data());
-    for (int i = 0; i < chosen_.size(); ++i) {
-      state[chosen_.members[i]] += local_[i];
-    }
-  }
-
-  /// Sets the correction on these unknowns so that it cancels the residual there, given its values outside.
-  void solve(Eigen::VectorXd& correction) {
-    parallel_for(chosen_.size(), 2048, [&](int i) {
-      for_each_in_row(to_outside_, i,
-                      [&](int column, double entry) { local_[i] -= entry * correction[column]; });
-    });
-    factor_(local_.data());
-    for (int i = 0; i < chosen_.size(); ++i) {
-      correction[chosen_.members[i]] = local_[i];
-    }
-  }
+  SchwarzBlock block;
 
  private:
-  void select(const System<D>& system, const std::vector<char>& inside) {
+  [[nodiscard]] Selection select(const System<D>& system, const std::vector<char>& inside) const {
     const Model<D>& model = system.model();
-    const ActiveSet<D>& active = system.level().active;
-    std::vector<int> unknowns;
+    Selection chosen(model.layout.size());
     const auto add_inner = [&](const Space<D>& space, int first, int components) {
-      std::vector<bool> seen(space.size());
-      for (const int cell : cells_) {
-        for (const int node : space.nodes(cell)) {
-          const auto around = space.cells_around(node);
-          const auto is_outside = [&](int other) { return !inside[other] && active.velocity_cells[other]; };
-          if (!seen[node] && std::none_of(around.begin(), around.end(), is_outside)) {
-            for (int c = 0; c < components; ++c) {
-              unknowns.push_back(first + node * components + c);
-            }
+      for (const int node : inner_nodes(space, system.level(), inside, cells_)) {
+        for (int unknown = first + node * components; unknown < first + (node + 1) * components; ++unknown) {
+          if (system.is_free(unknown)) {
+            chosen.add(unknown);
           }
-          seen[node] = true;
         }
       }
     };
     add_inner(model.velocity, 0, D);
     add_inner(model.pressure, model.layout.velocity_size(), 1);
-    std::sort(unknowns.begin(), unknowns.end());
-    chosen_.index_of.assign(model.layout.size(), -1);
-    for (const int unknown : unknowns) {
-      if (system.is_free(unknown)) {
-        chosen_.add(unknown);
+    for (int i = 0; i < model.layout.rigid_unknowns; ++i) {
+      chosen.add(model.layout.rigid(i));
+    }
+    return chosen;
+  }
+
+  /// Parts the rows into the square matrix and the coupling to the free unknowns outside.
+  void split(const System<D>& system, const Selection& chosen, const SparseRows& rows, SparseRows& square) {
+    const auto if_outside = [&](int column) { return chosen.index_of[column] < 0 && system.is_free(column) ? column : -1; };
+    select_columns(rows, chosen).swap(square);
+    select_columns(rows, if_outside, count(chosen.index_of)).swap(block.to_outside);
+  }
+
+  /// At the upper corner of all that it couples to, a body's unknown joins the first separator through the body.
+  static void place_rigid_unknowns(int rigid_unknowns, LinearSystem& linear) {
+    const int first = static_cast<int>(linear.matrix.rows()) - rigid_unknowns;
+    for (int row = first; row < linear.matrix.rows(); ++row) {
+      Vec<D> corner = Vec<D>::Constant(-HUGE_VAL);
+      for_each_in_row(linear.matrix, row, [&](int column, double) {
+        for (int axis = 0; column < first && axis < D; ++axis) {
+          corner[axis] = std::max(corner[axis], linear.points(axis, column));
+        }
+      });
+      for (int axis = 0; corner.allFinite() && axis < D; ++axis) {
+        linear.points(axis, row) = corner[axis];
       }
     }
   }
 
-  /// Parts the rows into the square matrix and the coupling to the free unknowns outside.
-  void split(const System<D>& system, const SparseRows& rows, SparseRows& square) {
-    const auto if_outside = [&](int column) {
-      return chosen_.index_of[column] < 0 && system.is_free(column) ? column : -1;
-    };
-    select_columns(rows, chosen_).swap(square);
-    select_columns(rows, if_outside, count(chosen_.index_of)).swap(to_outside_);
-  }
-
   /// Where a closed region lies wholly inside, its constant pressure is a null vector. A spring on one
   /// pressure removes it, and changes the solution of a balanced system only by that constant.
-  void pin_closed_regions(const System<D>& system, SparseRows& matrix) const {
+  static void pin_closed_regions(const System<D>& system, const Selection& chosen, SparseRows& matrix) {
     for (const auto& region : system.level().closed.regions) {
       if (std::any_of(region.unknowns.begin(), region.unknowns.end(),
-                      [&](int i) { return chosen_.index_of[i] < 0; })) {
+                      [&](int i) { return chosen.index_of[i] < 0; })) {
         continue;
       }
-      const int row = chosen_.index_of[region.anchor];
+      const int row = chosen.index_of[region.anchor];
       double stiffness = 0;
       for_each_in_row(matrix, row, [&](int column, double value) {
         const double diagonal = matrix.coeff(column, column);
@@ -129,10 +104,6 @@ class Subsystem {
   }
 
   std::vector<int> cells_;
-  Selection chosen_;
-  SparseRows to_outside_;
-  Factor factor_ = [](double*) {};
-  Eigen::VectorXd local_;
 };
 
 }  // namespace ghostflow::detail

@@ -5,6 +5,7 @@
 #include <ghostflow/core/parallel.hpp>
 #include <ghostflow/fem/assemble.hpp>
 #include <ghostflow/flow/backflow.hpp>
+#include <ghostflow/flow/body_coupling.hpp>
 #include <ghostflow/flow/cell_assembler.hpp>
 #include <ghostflow/flow/level.hpp>
 #include <ghostflow/flow/model.hpp>
@@ -32,7 +33,7 @@ class System {
         backflow_(model.layout) {}
 
   /// Sets up mass × u + history + ... = f. The level must outlive every use.
-  void assemble(const Level<D>& level, const Coefficients& given, const Eigen::VectorXd& history) {
+  void assemble(const Level<D>& level, const Coefficients& given, const Eigen::VectorXd& history, const BodyEquations& laws) {
     level_ = &level;
     coefficients = given;
     const Domain<D>& domain = level.domain();
@@ -52,6 +53,8 @@ class System {
     }
     cells_.subtract_from(load_);
     outer_.subtract_from(load_);
+    bodies_.assemble(*model_, level, laws);
+    load_.tail(model_->layout.rigid_unknowns) = bodies_.own().load;
   }
 
   /// The right-hand side less the left at a state; zero at the unknowns that are not free.
@@ -98,6 +101,9 @@ class System {
       });
       systems->subtract_from(out);
     }
+    bodies_.subtract(in, out, [&](int row, int column) {
+      return model_->layout.is_pressure(terms == BulkTerms::gradient ? column : row);
+    });
   }
 
   [[nodiscard]] bool is_free(int unknown) const {
@@ -116,7 +122,7 @@ class System {
 
   /// Some rows of the Jacobian at a state. `cells` must hold every active cell that has one of them.
   [[nodiscard]] SparseRows jacobian_rows(const Selection& rows, const std::vector<int>& cells,
-                                         const Eigen::VectorXd& state, Linearisation linearisation) const {
+                                         const Eigen::VectorXd& state, Linearisation linearisation, Blocks blocks = Blocks::all) const {
     const Domain<D>& domain = level_->domain();
     LocalSystems rest(model_->layout);
     for (const int cell : cells) {
@@ -125,7 +131,7 @@ class System {
           model_->velocity.nodes(cell), model_->pressure.nodes(cell),
           {.shared = domain.is_plain(cell) || convects,
            .coupled = (convects && linearisation == Linearisation::newton) || has_straight_grad_div(cell),
-           .mixed = domain.is_plain(cell)});
+           .mixed = domain.is_plain(cell) && blocks == Blocks::all});
     }
     rest.allocate();
     parallel_chunks(count(cells), 64, [&](int begin, int end) {
@@ -138,12 +144,21 @@ class System {
     const LocalSystems backflow =
         backflow_.jacobian(linearisation == Linearisation::stokes ? 0 : coefficients.convection, state);
     return assemble_rows(
-        {.systems = {&cells_, &outer_, &patches_, &rest, &backflow}, .scalar = resting_.matrix()}, rows);
+        {.systems = {&cells_, &outer_, &patches_, &rest, &backflow}, .scalar = resting_.matrix(), .assembled = blocks == Blocks::all ? bodies_.matrix() : nullptr, .blocks = blocks}, rows);
+  }
+
+  /// J, the pressure's penalties, on the pressure nodes.
+  [[nodiscard]] SparseRows pressure_penalty() const {
+    const Selection pressures(model_->layout.size(), [&](int i) { return model_->layout.is_pressure(i); });
+    SparseRows matrix = detail::assemble({.systems = {&patches_}, .scalar = resting_.matrix()}, pressures);
+    matrix.coeffs() *= -1;
+    return matrix;
   }
 
   [[nodiscard]] const Model<D>& model() const { return *model_; }
   [[nodiscard]] const Level<D>& level() const { return *level_; }
   [[nodiscard]] const RestingPenalty<D>& resting() const { return resting_; }
+  [[nodiscard]] const BodyCoupling<D>& bodies() const { return bodies_; }
 
   Coefficients coefficients;
 
@@ -154,6 +169,7 @@ class System {
                      cells_.local_vector(i));
     });
     backflow_.subtract(coefficients.convection, state, out);
+    bodies_.subtract(state, out, [](int, int) { return true; });
     for (const LocalSystems* systems : {&cells_, &outer_, &patches_}) {
       parallel_for(systems->size(), 64, [&](int i) { systems->multiply(i, state); });
       systems->subtract_from(out);
@@ -280,6 +296,7 @@ class System {
   LocalSystems outer_;
   LocalSystems patches_;
   Backflow<D> backflow_;
+  BodyCoupling<D> bodies_;
   Eigen::VectorXd load_;
 };
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <ghostflow/core/error.hpp>
+#include <ghostflow/flow/free_body.hpp>
 #include <ghostflow/flow/periodic.hpp>
 #include <ghostflow/flow/problem.hpp>
 #include <ghostflow/flow/settings.hpp>
@@ -22,6 +23,7 @@ inline void validate(const Settings& settings, bool steady) {
   }
   require_not_negative("The reference speed", settings.reference_speed.value_or(0));
   require_not_negative("The wall speed", settings.wall_speed.value_or(0));
+  require_positive("The contact gap", settings.contact_gap.value_or(1));
   if (settings.start_substeps < 1 || settings.start_substeps > 1000) {
     fail("start_substeps is {}: give a number from 1 to 1000.", settings.start_substeps);
   }
@@ -61,8 +63,66 @@ void validate_periodic_sides(const Problem<D>& problem, const Mesh<D>& mesh) {
   }
 }
 
+inline void require_inertia(const std::string& name, double inertia) { require_positive(name, inertia); }
+
+inline void require_inertia(const std::string& name, const Mat<3>& inertia) {
+  if (!inertia.allFinite() || !inertia.isApprox(inertia.transpose(), 1e-9) || inertia(0, 0) <= 0 ||
+      inertia.topLeftCorner<2, 2>().determinant() <= 0 || inertia.determinant() <= 0) {
+    fail("{} has the rows {}, {} and {}: give a symmetric, positive definite matrix.", name,
+         text<3>(inertia.row(0)), text<3>(inertia.row(1)), text<3>(inertia.row(2)));
+  }
+}
+
 template <int D>
-void validate(const Problem<D>& problem, const Mesh<D>& mesh) {
+void validate_freedoms(const Body<D>& body, const Dynamics<D>& dynamics, bool steady) {
+  const auto of_body = [&](const char* what) { return fmt::format("The {} of \"{}\"", what, body.name); };
+  const Rigid start = rigid(dynamics.velocity, dynamics.angular_velocity);
+  require_finite(of_body("starting velocity"), start);
+  const auto freedoms = freedoms_of(dynamics);
+  for (int i = 0; i < count(freedoms); ++i) {
+    if (start[i] != 0 && !is_moved_by_forces(freedoms[i])) {
+      fail("{} is {} {} {}, where it is not free. Free it there, or leave that at 0.", of_body("starting velocity"),
+           start[i], i < 3 ? "along" : "about", "xyz"[i % 3]);
+    }
+    if (const auto* spring = std::get_if<Spring>(&freedoms[i])) {
+      require_not_negative(of_body("spring's stiffness"), spring->stiffness);
+      require_not_negative(of_body("spring's damping"), spring->damping);
+      require_finite(of_body("spring's rest position"), spring->rest);
+      if (steady && spring->stiffness > 0) {
+        fail("Steady flow leaves \"{}\" where it stands, so its spring cannot settle. Step in time instead.", body.name);
+      }
+    }
+  }
+  const auto is_prescribed = [](const Freedom& freedom) { return std::holds_alternative<Prescribed>(freedom); };
+  if (!parts_of(body.motion).terms.empty() && std::ranges::none_of(freedoms, is_prescribed)) {
+    fail("The free body \"{}\" has a motion that nothing follows. Make a degree of freedom Prescribed, or leave the motion out.",
+         body.name);
+  }
+}
+
+template <int D>
+void validate_dynamics(const Body<D>& body, const Dynamics<D>& dynamics, bool steady) {
+  const auto of_body = [&](const char* what) { return fmt::format("The {} of \"{}\"", what, body.name); };
+  if (dynamics.density.has_value() == dynamics.mass.has_value()) {
+    fail("The free body \"{}\" has {}. Give one of them.", body.name,
+         dynamics.mass ? "both a density and a mass" : "neither a density nor a mass");
+  }
+  require_positive(of_body("density"), dynamics.density.value_or(1));
+  require_positive(of_body("mass"), dynamics.mass.value_or(1));
+  if (dynamics.inertia) {
+    require_inertia(of_body("inertia"), *dynamics.inertia);
+  }
+  require_finite(of_body("centre of mass"), dynamics.centre_of_mass.value_or(Vec<D>::Zero()));
+  require_finite(of_body("gravity"), dynamics.gravity);
+  if (body.wall_velocity || changes_shape(body)) {
+    fail("The free body \"{}\" has a wall_velocity or a shape that changes, but it must be rigid. Leave that out, or its dynamics.",
+         body.name);
+  }
+  validate_freedoms(body, dynamics, steady);
+}
+
+template <int D>
+void validate(const Problem<D>& problem, const Mesh<D>& mesh, bool steady) {
   require_positive("The fluid's density", problem.fluid.density);
   require_positive("The fluid's viscosity", problem.fluid.viscosity);
   std::vector<std::string> seen;
@@ -83,6 +143,9 @@ void validate(const Problem<D>& problem, const Mesh<D>& mesh) {
     seen.push_back(body.name);
     if (parts_of(body.shape).level_sets.empty()) {
       fail("The body \"{}\" has no shape. Give it one, such as ball() or a level set.", body.name);
+    }
+    if (body.dynamics) {
+      validate_dynamics(body, *body.dynamics, steady);
     }
     if (changes_shape(body) && !body.wall_velocity) {
       fail(

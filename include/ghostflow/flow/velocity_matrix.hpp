@@ -6,21 +6,16 @@
 #include <ghostflow/flow/cell_assembler.hpp>
 #include <ghostflow/flow/system.hpp>
 #include <ghostflow/linear/backend.hpp>
+#include <ghostflow/linear/componentwise.hpp>
+#include <ghostflow/linear/two_level.hpp>
 #include <utility>
 #include <vector>
 
 namespace ghostflow::detail {
 
-/// Makes the rows and columns for which is_fixed holds those of the identity.
-template <class IsFixed>
-void decouple(SparseRows& matrix, const IsFixed& is_fixed) {
-  matrix.prune([&](Eigen::Index row, Eigen::Index column, double) {
-    return row == column || !(is_fixed(static_cast<int>(row)) || is_fixed(static_cast<int>(column)));
-  });
-}
-
 /// The velocity block on a mesh full of fluid, which no motion changes. It is one scalar matrix for all
-/// components, unless grad-div or weak slip couples them.
+/// components, unless grad-div or weak slip couples them. In steady flow a body is felt far off, so there it
+/// holds the nodes in the solid at rest.
 template <int D>
 class VelocityMatrix {
  public:
@@ -38,6 +33,25 @@ class VelocityMatrix {
     return build(system_->resting().matrix(), state);
   }
   [[nodiscard]] LinearSystem mass_and_viscosity() const { return build(nullptr, nullptr); }
+
+  /// The linear functions among those of these matrices.
+  [[nodiscard]] Coarsening on_vertices() const {
+    const Space<D>& space = system_->model().velocity;
+    const int components = coupled_ ? D : 1;
+    const int size = components * space.size();
+    const auto is_vertex = [&](int node) { return local_node(space, space.cells_around(node)[0], node) <= D; };
+    const Selection coarse(size, [&](int row) { return is_vertex(row / components); });
+    const auto interpolate = [&](int row, RowSum& sum) {
+      const int cell = space.cells_around(row / components)[0];
+      const Barycentric<D> at = space.basis().point(local_node(space, cell, row / components));
+      for (int corner = 0; corner <= D; ++corner) {
+        if (at[corner] > 0) {
+          sum.add(coarse.index_of[space.nodes(cell)[corner] * components + row % components], at[corner]);
+        }
+      }
+    };
+    return {sum_rows(size, coarse.size(), interpolate), coarse.members};
+  }
 
  private:
   [[nodiscard]] LinearSystem build(const SparseRows* penalty, const Eigen::VectorXd* state) const {
@@ -58,7 +72,13 @@ class VelocityMatrix {
       }
       return all;
     };
-    decouple(linear.matrix, is_fixed);
+    std::vector<char> is_solid(model.velocity.size(), static_cast<char>(system_->coefficients.mass == 0));
+    for (int cell = 0; system_->coefficients.mass == 0 && cell < model.cells(); ++cell) {
+      for (const int node : model.velocity.nodes(cell)) {
+        is_solid[node] = static_cast<char>(is_solid[node] && system_->level().domain().sides()[cell] != Side::fluid);
+      }
+    }
+    decouple(linear.matrix, [&](int row) { return is_solid[row / components] || is_fixed(row); });
     linear.held.resize(linear.columns);
     for (const int unknown : model.outer.fixed_unknowns()) {
       if (!is_fixed(unknown / linear.columns)) {
@@ -96,13 +116,27 @@ class VelocityMatrix {
     return systems;
   }
 
+  /// An incomplete factor breaks down where convection outweighs both mass and viscosity, and in 3D no full one
+  /// may fit. There the viscosity is raised.
+  [[nodiscard]] double smoothing_viscosity(int cell, const Eigen::VectorXd& state) const {
+    constexpr double highest_peclet = 8;
+    const Model<D>& model = system_->model();
+    const double size = model.mesh.cell_size(cell);
+    double speed = 0;
+    for (const int node : model.velocity.nodes(cell)) {
+      speed = std::max(speed, system_->coefficients.convection * at_node<D>(state, node).norm());
+    }
+    const bool is_fluid = system_->level().domain().sides()[cell] == Side::fluid;
+    return std::max(model.nu, is_fluid ? (speed - system_->coefficients.mass * size) * size / highest_peclet : 0);
+  }
+
   void fill_cell(CellAssembler<D>& assembler, int cell, const Eigen::VectorXd* state,
                  const LocalSystem& local) const {
     const Model<D>& model = system_->model();
     const Level<D>& level = system_->level();
     const CellValues<D>& values = assembler.tabulate_whole({model.mesh, cell, model.velocity.basis()});
     add_mass(values, system_->coefficients.mass, local.shared);
-    add_viscosity(values, model.nu, local.shared);
+    add_viscosity(values, state != nullptr && D == 3 ? smoothing_viscosity(cell, *state) : model.nu, local.shared);
     if (level.has_grad_div) {
       add_grad_div(values, level.penalties.grad_div(cell), local.coupled);
     }

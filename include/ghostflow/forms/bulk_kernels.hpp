@@ -51,23 +51,17 @@ class BulkKernel {
     for (const auto& [at, weight] : simplex_rule<D>(3 * VelocityDegree - 1)) {
       BasisValues<D> velocity;
       BasisValues<D> pressure;
+      BasisValues<D> slope;
       evaluate_lagrange<D, VelocityDegree>(at, velocity);
       evaluate_lagrange<D, PressureDegree>(at, pressure);
+      evaluate_lagrange<D, VelocityDegree - 1>(at, slope);
       Point& point = points_.emplace_back();
       point.weight = weight;
-      std::copy_n(pressure.value.begin(), m, point.pressure.begin());
-      for (int i = 0; i < n; ++i) {
-        point.value[i] = velocity.value[i];
-        for (int j = 0; j < n; ++j) {
-          mass_[i][j] += weight * velocity.value[i] * velocity.value[j];
-        }
-        for (int r = 0; r < D; ++r) {
-          point.slope[i][r] = velocity.gradient[i][r];
-          for (int j = 0; j < m; ++j) {
-            mixed_[i][r][j] -= weight * velocity.gradient[i][r] * pressure.value[j];
-          }
-        }
-      }
+      std::copy_n(velocity.value.begin(), n, point.value.begin());
+      std::copy_n(slope.value.begin(), g, point.slope_value.begin());
+      add_outer_product(weight, velocity, velocity, mass_);
+      add_outer_product(weight, slope, slope, slope_mass_);
+      add_outer_product(weight, slope, pressure, slope_pressure_);
     }
   }
 
@@ -90,19 +84,34 @@ class BulkKernel {
  private:
   static constexpr int n = lagrange_size(D, VelocityDegree);
   static constexpr int m = lagrange_size(D, PressureDegree);
+  static constexpr int g = lagrange_size(D, VelocityDegree - 1);
   using Vector = std::array<Doubles, D>;
   using Tensor = std::array<Vector, D>;
   using Velocity = std::array<Vector, n>;
   using Pressure = std::array<Doubles, m>;
 
-  using Mixed = std::array<std::array<std::array<double, m>, D>, n>;
+  /// A tensor field of one degree less than the velocity, as its gradient is, by its g nodal values.
+  using Slopes = std::array<Tensor, g>;
+  template <int Rows, int Columns>
+  using Numbers = std::array<std::array<double, Columns>, Rows>;
 
   struct Point {
     double weight;
     std::array<double, n> value;
-    std::array<std::array<double, D>, n> slope;
-    std::array<double, m> pressure;
+    std::array<double, g> slope_value;
   };
+
+  /// Known at compile time, so that its many zeros cost nothing.
+  static constexpr auto derivative = nodal_derivatives<D, VelocityDegree>();
+
+  template <class Matrix>
+  static void add_outer_product(double weight, const BasisValues<D>& rows, const BasisValues<D>& columns, Matrix& out) {
+    for (int i = 0; i < count(out); ++i) {
+      for (int j = 0; j < count(out[i]); ++j) {
+        out[i][j] += weight * rows.value[i] * columns.value[j];
+      }
+    }
+  }
 
   template <bool ReadsVelocity, bool ReadsPressure, bool WritesMomentum, bool WritesContinuity, class Terms>
   static void run(const BulkJob<D>& job, const Terms& terms) {
@@ -137,54 +146,121 @@ class BulkKernel {
     }
   }
 
-  [[gnu::flatten]] void all_terms(const CellPack<D>& pack, const Coefficients& coefficients,
-                                  const Velocity& u, const Pressure& p, Velocity& momentum_out,
-                                  Pressure& continuity_out) const {
-    // Local sums, unlike the arguments, can stay in registers.
-    Velocity momentum{};
-    Pressure continuity{};
-    for (const Point& point : points_) {
-      Vector value{};
-      Tensor reference{};
-      Doubles pressure{};
-      each<n>([&](int i) {
-        each<D>([&](int c) {
-          value[c] += u[i][c] * point.value[i];
-          each<D>([&](int r) { reference[c][r] += u[i][c] * point.slope[i][r]; });
+  /// ∂u_c/∂x_a at [node][c][a].
+  [[gnu::flatten]] static void differentiate(const CellPack<D>& pack, const Velocity& u, Slopes& slopes) {
+    each<g>([&](int j) {
+      each<D>([&](int c) {
+        Vector slope{};
+        each<D>([&](int r) {
+          Doubles reference{};
+          each<n>([&](int i) {
+            if (derivative[j][r][i] != 0) {
+              reference += u[i][c] * derivative[j][r][i];
+            }
+          });
+          each<D>([&](int a) { slope[a] += reference * pack.inverse[r][a]; });
         });
+        slopes[j][c] = slope;
       });
-      each<m>([&](int j) { pressure += p[j] * point.pressure[j]; });
+    });
+  }
 
-      Tensor slope{};
-      Doubles div{};
+  /// The transpose: it adds the work of a stress, given as stress(node, c, a), its integral against that node's
+  /// function. A diagonal one is asked only for a = c.
+  template <bool IsDiagonal, class Stress>
+  [[gnu::flatten]] static void add_work(const CellPack<D>& pack, const Stress& stress, Velocity& momentum) {
+    each<g>([&](int j) {
       each<D>([&](int c) {
-        each<D>([&](int a) { each<D>([&](int r) { slope[c][a] += reference[c][r] * pack.inverse[r][a]; }); });
-        div += slope[c][c];
-      });
-
-      const Doubles weight = pack.wet * point.weight;
-      const Doubles normal_stress = pack.grad_div * point.weight * div - weight * pressure;
-      each<D>([&](int c) {
-        Doubles transport{};
         Vector flux{};
         each<D>([&](int a) {
-          transport += value[a] * slope[c][a];
-          Doubles stress = weight * coefficients.viscosity * slope[c][a];
-          if (a == c) {
-            stress += normal_stress;
+          if (!IsDiagonal || a == c) {
+            const Doubles entry = stress(j, c, a);
+            each<D>([&](int r) { flux[r] += entry * pack.inverse[r][a]; });
           }
-          each<D>([&](int r) { flux[r] += stress * pack.inverse[r][a]; });
         });
-        const Doubles source = weight * (coefficients.mass * value[c] + coefficients.convection * transport);
-        each<n>([&](int i) {
-          momentum[i][c] += source * point.value[i];
-          each<D>([&](int r) { momentum[i][c] += flux[r] * point.slope[i][r]; });
+        each<D>([&](int r) {
+          each<n>([&](int i) {
+            if (derivative[j][r][i] != 0) {
+              momentum[i][c] += flux[r] * derivative[j][r][i];
+            }
+          });
         });
       });
-      each<m>([&](int j) { continuity[j] -= weight * div * point.pressure[j]; });
+    });
+  }
+
+  [[gnu::flatten]] void all_terms(const CellPack<D>& pack, const Coefficients& coefficients, const Velocity& u,
+                                  const Pressure& p, Velocity& momentum, Pressure& continuity) const {
+    Slopes slopes;
+    differentiate(pack, u, slopes);
+    const std::array<Doubles, g> div = traces(slopes);
+    test_divergence(pack, div, continuity);
+    inertia(pack, coefficients, u, slopes, momentum);
+    std::array<Doubles, g> normal_stress = pressure_stress(pack, p);
+    each<g>([&](int j) { each<g>([&](int l) { normal_stress[j] += pack.grad_div * div[l] * slope_mass_[j][l]; }); });
+    const Doubles viscosity = pack.wet * coefficients.viscosity;
+    const auto stress = [&](int j, int c, int a) {
+      Doubles sum{};
+      each<g>([&](int l) { sum += slopes[l][c][a] * slope_mass_[j][l]; });
+      return a == c ? viscosity * sum + normal_stress[j] : viscosity * sum;
+    };
+    add_work<false>(pack, stress, momentum);
+  }
+
+  /// Mass and convection, which alone need quadrature. Each sum is short enough to stay in registers.
+  [[gnu::flatten]] void inertia(const CellPack<D>& pack, const Coefficients& coefficients, const Velocity& u,
+                                const Slopes& slopes, Velocity& momentum) const {
+    constexpr int batch = 16;
+    momentum = {};
+    for (int first = 0; first < count(points_); first += batch) {
+      const std::span points = std::span(points_).subspan(first, std::min(batch, count(points_) - first));
+      std::array<Vector, batch> sources;
+      for (int q = 0; q < count(points); ++q) {
+        Vector value{};
+        each<n>([&](int i) { each<D>([&](int c) { value[c] += u[i][c] * points[q].value[i]; }); });
+        const Doubles weight = pack.wet * points[q].weight;
+        each<D>([&](int c) {
+          Doubles transport{};
+          each<D>([&](int a) {
+            Doubles slope{};
+            each<g>([&](int j) { slope += slopes[j][c][a] * points[q].slope_value[j]; });
+            transport += value[a] * slope;
+          });
+          sources[q][c] = weight * (coefficients.mass * value[c] + coefficients.convection * transport);
+        });
+      }
+      for (int c = 0; c < D; ++c) {
+        std::array<Doubles, n> sums{};
+        for (int q = 0; q < count(points); ++q) {
+          each<n>([&](int i) { sums[i] += sources[q][c] * points[q].value[i]; });
+        }
+        each<n>([&](int i) { momentum[i][c] += sums[i]; });
+      }
     }
-    momentum_out = momentum;
-    continuity_out = continuity;
+  }
+
+  static std::array<Doubles, g> traces(const Slopes& slopes) {
+    std::array<Doubles, g> sums{};
+    each<g>([&](int j) { each<D>([&](int c) { sums[j] += slopes[j][c][c]; }); });
+    return sums;
+  }
+
+  void test_divergence(const CellPack<D>& pack, const std::array<Doubles, g>& div, Pressure& continuity) const {
+    each<m>([&](int l) {
+      Doubles sum{};
+      each<g>([&](int j) { sum += div[j] * slope_pressure_[j][l]; });
+      continuity[l] = -pack.wet * sum;
+    });
+  }
+
+  [[nodiscard]] std::array<Doubles, g> pressure_stress(const CellPack<D>& pack, const Pressure& p) const {
+    std::array<Doubles, g> stress;
+    each<g>([&](int j) {
+      Doubles sum{};
+      each<m>([&](int l) { sum += p[l] * slope_pressure_[j][l]; });
+      stress[j] = -pack.wet * sum;
+    });
+    return stress;
   }
 
   [[gnu::flatten]] void mass(const CellPack<D>& pack, const Velocity& u, Velocity& momentum) const {
@@ -197,41 +273,23 @@ class BulkKernel {
     }
   }
 
-  static Tensor wet_inverse(const CellPack<D>& pack) {
-    Tensor result;
-    each<D>([&](int r) { each<D>([&](int c) { result[r][c] = pack.wet * pack.inverse[r][c]; }); });
-    return result;
-  }
-
   [[gnu::flatten]] void gradient(const CellPack<D>& pack, const Pressure& p, Velocity& momentum) const {
-    const Tensor metric = wet_inverse(pack);
-    for (int i = 0; i < n; ++i) {
-      Vector total{};
-      each<D>([&](int r) {
-        Doubles sum{};
-        each<m>([&](int j) { sum += p[j] * mixed_[i][r][j]; });
-        each<D>([&](int c) { total[c] += metric[r][c] * sum; });
-      });
-      momentum[i] = total;
-    }
+    const std::array<Doubles, g> stress = pressure_stress(pack, p);
+    momentum = {};
+    add_work<true>(pack, [&](int j, int, int) { return stress[j]; }, momentum);
   }
 
   [[gnu::flatten]] void divergence(const CellPack<D>& pack, const Velocity& u, Pressure& continuity) const {
-    const Tensor metric = wet_inverse(pack);
-    Pressure total{};
-    for (int i = 0; i < n; ++i) {
-      each<D>([&](int r) {
-        Doubles sum{};
-        each<D>([&](int c) { sum += metric[r][c] * u[i][c]; });
-        each<m>([&](int j) { total[j] += sum * mixed_[i][r][j]; });
-      });
-    }
-    continuity = total;
+    Slopes slopes;
+    differentiate(pack, u, slopes);
+    test_divergence(pack, traces(slopes), continuity);
   }
 
   std::vector<Point> points_;
-  std::array<std::array<double, n>, n> mass_{};  ///< the mean of vᵢ vⱼ
-  Mixed mixed_{};                                ///< the mean of −∂vᵢ/∂ξ_r qⱼ
+  // The means of the products of two bases.
+  Numbers<n, n> mass_{};
+  Numbers<g, g> slope_mass_{};
+  Numbers<g, m> slope_pressure_{};
 };
 
 template <int D>

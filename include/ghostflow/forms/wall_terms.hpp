@@ -81,6 +81,15 @@ void add_wall_velocity(const CellValues<D>& at, Nitsche nitsche, std::span<const
   }
 }
 
+/// γ (div v, g·n), added to a local vector: grad-div's part in the work of the wall flux on a velocity g.
+template <int D>
+void add_wall_grad_div(const CellValues<D>& at, double gamma, std::span<const Vec<D>> g, double* out) {
+  for (int axis = 0; axis < D; ++axis) {
+    const auto source = [&](int q) -> Vec<D> { return gamma * g[q].dot(at.normals[q]) * Vec<D>::Unit(axis); };
+    add_source(at, at.gradient[axis], source, out);
+  }
+}
+
 /// (|g·n| (u − g), v) where g enters the domain. Without it a weak inflow loosens as ν shrinks.
 template <int D>
 void add_inflow(const CellValues<D>& at, std::span<const Vec<D>> g, Block shared, double* out,

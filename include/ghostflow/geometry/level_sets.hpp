@@ -21,13 +21,17 @@ class LevelSets {
  public:
   /// `time_scale` is a time that resolves the motions, such as the time step.
   LevelSets(const Mesh<D>& mesh, const std::vector<Body<D>>& bodies, double time, double time_scale)
-      : mesh_(&mesh) {
+      : LevelSets(mesh, bodies, time, given_poses(bodies, time, time_scale)) {}
+
+  /// For the library's own use.
+  LevelSets(const Mesh<D>& mesh, const std::vector<Body<D>>& bodies, double time, std::vector<detail::Pose<D>> poses)
+      : mesh_(&mesh), bodies_(&bodies), poses_(std::move(poses)) {
     for (int body = 0; body < detail::count(bodies); ++body) {
       const auto& parts = parts_of(bodies[body].shape);
-      poses_.push_back(detail::checked_pose(bodies[body], time, time_scale));
+      first_of_body_.push_back(size());
       tree_ = body == 0 ? parts.tree : tree_.joined(detail::ShapeTree::Operation::unite, parts.tree);
       for (const auto& level_set : parts.level_sets) {
-        placed_.emplace_back(mesh, bodies[body], body, level_set, poses_.back(), time);
+        placed_.emplace_back(mesh, bodies[body], body, level_set, poses_[body], time);
       }
     }
     for (int i = 1; i < size(); ++i) {
@@ -91,6 +95,15 @@ class LevelSets {
   [[nodiscard]] const detail::ShapeTree& tree() const { return tree_; }
   /// For the library's own use.
   [[nodiscard]] const detail::Pose<D>& pose(int body) const { return poses_[body]; }
+  /// For the library's own use: as distance(), from one body alone.
+  [[nodiscard]] double body_distance(int body, int vertex) const {
+    return parts_of((*bodies_)[body].shape).tree.value([&](int i) { return placed_[first_of_body_[body] + i].distance(vertex); });
+  }
+  /// For the library's own use: a free body's velocity is known only after the solve.
+  void set_velocity(int body, const Vec<D>& velocity, const Spin<D>& angular_velocity) {
+    poses_[body].velocity = velocity;
+    poses_[body].angular_velocity = angular_velocity;
+  }
 
   /// For the library's own use: the same linear level sets, on the barycentric split of the mesh.
   [[nodiscard]] LevelSets on_split(const Mesh<D>& split) const {
@@ -104,6 +117,15 @@ class LevelSets {
   }
 
  private:
+  static std::vector<detail::Pose<D>> given_poses(const std::vector<Body<D>>& bodies, double time, double time_scale) {
+    std::vector<detail::Pose<D>> poses;
+    poses.reserve(bodies.size());
+    for (const Body<D>& body : bodies) {
+      poses.push_back(detail::checked_pose(body, time, time_scale));
+    }
+    return poses;
+  }
+
   template <class Sample>
   [[nodiscard]] std::pair<Side, CutCell<D>> classify(int cell, const Sample& sample) const {
     if (placed_.empty()) {
@@ -158,7 +180,9 @@ class LevelSets {
   }
 
   const Mesh<D>* mesh_;
+  const std::vector<Body<D>>* bodies_;
   std::vector<detail::Pose<D>> poses_;
+  std::vector<int> first_of_body_;  ///< among the level sets
   std::vector<detail::PlacedLevelSet<D>> placed_;
   detail::ShapeTree tree_;
   std::vector<double> distances_;

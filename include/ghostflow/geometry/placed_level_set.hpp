@@ -81,10 +81,12 @@ class PlacedLevelSet {
     return (distances_.empty() ? values : distances_)[vertex];
   }
 
+  /// Into the solid. `length` is a cell's size.
+  [[nodiscard]] Vec<D> normal(const Vec<D>& x, double length) const {
+    return pose_.rotation * gradient(*level_set_, pose_.to_body(x), time_, length).normalized();
+  }
   [[nodiscard]] Vec<D> normal(const Mesh<D>& mesh, int vertex) const {
-    const Vec<D> slope =
-        gradient(*level_set_, pose_.to_body(mesh.vertices()[vertex]), time_, size_at(mesh, vertex));
-    return pose_.rotation * slope.normalized();
+    return normal(mesh.vertices()[vertex], size_at(mesh, vertex));
   }
 
   /// How fast a shape that changes moves its wall at x, in the body's frame, over the next two steps.

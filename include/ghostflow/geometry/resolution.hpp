@@ -39,15 +39,10 @@ template <int D>
 void require_resolved(const Body<D>& body, int index, const LevelSets<D>& level_sets, const Domain<D>& domain,
                       const Locator<D>& locator, double time) {
   const Mesh<D>& mesh = level_sets.mesh();
-  int first = 0;
-  while (level_sets[first].body != index) {
-    ++first;
-  }
-  const ShapeTree& tree = parts_of(body.shape).tree;
   int deepest = -1;
   double greatest = -HUGE_VAL;
   const auto is_deep = [&](int vertex) {
-    const double depth = tree.value([&](int i) { return level_sets[first + i].distance(vertex); });
+    const double depth = level_sets.body_distance(index, vertex);
     if (depth > greatest && !mesh.cells_around(vertex).empty()) {
       deepest = vertex;
       greatest = depth;
@@ -65,7 +60,8 @@ void require_resolved(const Body<D>& body, int index, const LevelSets<D>& level_
     }
   }
   const double size = size_at(mesh, deepest);
-  const auto distance = [&](const Vec<D>& x) { return signed_distance(body, x, time, size / 8); };
+  const PlacedShape<D> shape{body.shape, level_sets.pose(index), time, size};
+  const auto distance = [&](const Vec<D>& x) { return shape.distance(x); };
   const auto [core, radius] = climb<D>(distance, mesh.vertices()[deepest], size / 2, 3 * size);
   if (radius > 0 && (radius < size / 2 || greatest < 0) && !locator.cells_at(core).empty()) {
     fail(

@@ -57,18 +57,8 @@ class ThinPartSearch {
   /// The cosine of the widest wedge that counts, 35°. The fluid goes round a blunter corner in a cell or two.
   static constexpr double facing = 0.82;
 
-  [[nodiscard]] double distance(int body, const Vec<D>& x, double size) const {
-    return signed_distance((*bodies_)[body].shape, level_sets_->pose(body).to_body(x), time_, size / 8);
-  }
-
-  /// Into the solid.
-  [[nodiscard]] Vec<D> normal(int body, const Vec<D>& x, double size) const {
-    Vec<D> slope;
-    for (int axis = 0; axis < D; ++axis) {
-      const Vec<D> step = 1e-3 * size * Vec<D>::Unit(axis);
-      slope[axis] = distance(body, x + step, size) - distance(body, x - step, size);
-    }
-    return slope.normalized();
+  [[nodiscard]] PlacedShape<D> shape_of(int body, double size) const {
+    return {(*bodies_)[body].shape, level_sets_->pose(body), time_, size};
   }
 
   [[nodiscard]] int nearest_body(int vertex) const {
@@ -82,7 +72,7 @@ class ThinPartSearch {
 
   [[nodiscard]] bool is_fluid(const Vec<D>& x, double size) const {
     for (int body = 0; body < count(*bodies_); ++body) {
-      if (distance(body, x, size) >= 0) {
+      if (shape_of(body, size).distance(x) >= 0) {
         return false;
       }
     }
@@ -94,17 +84,18 @@ class ThinPartSearch {
     const Vec<D>& x = level_sets_->mesh().vertices()[vertex];
     const double size = size_at(level_sets_->mesh(), vertex);
     const int body = nearest_body(vertex);
-    const Vec<D> inward = normal(body, x, size);
-    const Vec<D> foot = x - distance(body, x, size) * inward;
+    const PlacedShape<D> shape = shape_of(body, size);
+    const Vec<D> inward = shape.normal(x);
+    const Vec<D> foot = x - shape.distance(x) * inward;
     if (!foot.allFinite()) {
       return std::nullopt;
     }
     const Vec<D> beyond = foot + thinnest_cells * size * inward;
-    const double thickness = thinnest_cells * size + distance(body, beyond, size);
+    const double thickness = thinnest_cells * size + shape.distance(beyond);
     // Off a corner, the foot lies only on a side's continuation.
     const bool is_thin = thickness > 0 && thickness < thinnest_cells * size &&
-                         std::abs(distance(body, foot, size)) < 0.01 * size &&
-                         normal(body, beyond, size).dot(inward) < -facing &&
+                         std::abs(shape.distance(foot)) < 0.01 * size &&
+                         shape.normal(beyond).dot(inward) < -facing &&
                          is_fluid(foot + (thickness + size / 2) * inward, size);
     return is_thin ? std::optional(ThinPart<D>{body, foot, thickness, size}) : std::nullopt;
   }

@@ -153,8 +153,12 @@ class IncompleteLu {
   std::vector<int> held_;
 };
 
-/// The largest error with which a factor returns a known solution of size 1, both smooth and rough.
-inline double error_of(const IncompleteLu& factor, const LinearSystem& system) {
+/// The largest error with which a factor returns a known solution of size 1, both smooth and rough. It is
+/// infinite for no factor.
+inline double error_of(const Factor& factor, const LinearSystem& system) {
+  if (!factor) {
+    return HUGE_VAL;
+  }
   const int columns = system.columns;
   std::vector<double> known(system.matrix.rows() * columns);
   for (int i = 0; i < count(known); ++i) {
@@ -171,7 +175,7 @@ inline double error_of(const IncompleteLu& factor, const LinearSystem& system) {
       values[i] += entry * known[column * columns + i % columns];
     });
   });
-  factor.solve(values.data());
+  factor(values.data());
   double largest = 0;
   for (int i = 0; i < count(known); ++i) {
     largest = std::isfinite(values[i]) ? std::max(largest, std::abs(values[i] - known[i])) : HUGE_VAL;
@@ -179,19 +183,15 @@ inline double error_of(const IncompleteLu& factor, const LinearSystem& system) {
   return largest;
 }
 
-/// A factor without the entries below `drop`, or none if that would make a poor preconditioner. Where the
+/// A factor without the entries below `drop`, or none if the elimination gives up. Where the
 /// mass term dominates, the full factor decays within a cell or two, and a tenth of it does as well.
 inline Factor incomplete_factor(const LinearSystem& system, double drop) {
-  constexpr double largest_error = 0.3;  // up to here the iterations hardly rise
   const RowColouring colouring(system);
   const IncompleteElimination elimination(system.matrix, colouring, drop);
   if (!elimination.complete) {
     return nullptr;
   }
   const auto factor = std::make_shared<const IncompleteLu>(system, colouring, elimination);
-  if (error_of(*factor, system) > largest_error) {
-    return nullptr;
-  }
   return [factor](double* values) { factor->solve(values); };
 }
 

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <ghostflow/core/error.hpp>
 #include <ghostflow/core/vector_field.hpp>
+#include <ghostflow/shape/dynamics.hpp>
 #include <ghostflow/shape/motion.hpp>
 #include <ghostflow/shape/shape.hpp>
 #include <optional>
@@ -21,8 +22,9 @@ struct Body {
   /// The fluid's velocity on the wall, at a point in space. Left out, it is the motion's.
   std::optional<VectorField<D>> wall_velocity{};
   /// The point, carried by the motion, that torque and position refer to. Left out, it is the centre of the
-  /// motion's rotation, or else of the shape; a level set's is the origin.
+  /// motion's rotation, or else of the shape; a level set's is the origin, and a free body's its centre of mass.
   std::optional<Vec<D>> centre{};
+  std::optional<Dynamics<D>> dynamics{};  ///< With it the body is free: forces move it.
 };
 
 // g++ 12 crashes on a list of bodies with members left out, {{.shape = s}}, unless it has met their defaults
@@ -45,7 +47,7 @@ bool changes_shape(const Body<D>& body) {
 /// Nothing where the wall's path cannot be known beforehand.
 template <int D>
 std::optional<MotionBounds> bounds_of(const Body<D>& body) {
-  return changes_shape(body) ? std::nullopt : parts_of(body.motion).bounds;
+  return changes_shape(body) || body.dynamics ? std::nullopt : parts_of(body.motion).bounds;
 }
 
 template <int D>
@@ -77,6 +79,30 @@ double signed_distance(const Shape<D>& shape, const Vec<D>& body_point, double t
   });
 }
 
+/// A shape where it stands at one time, seen on cells of some size.
+template <int D>
+struct PlacedShape {
+  [[nodiscard]] double distance(const Vec<D>& x) const {
+    return signed_distance(shape, pose.to_body(x), time, cell_size / 8);
+  }
+
+  /// Into the solid.
+  [[nodiscard]] Vec<D> normal(const Vec<D>& x) const {
+    Vec<D> slope;
+    for (int axis = 0; axis < D; ++axis) {
+      const Vec<D> step = 1e-3 * cell_size * Vec<D>::Unit(axis);
+      slope[axis] = distance(x + step) - distance(x - step);
+    }
+    return slope.normalized();
+  }
+
+  const Shape<D>& shape;
+  const Pose<D>& pose;
+  double time;
+  double cell_size;
+};
+
+/// Where the body's given motion puts it.
 template <int D>
 double signed_distance(const Body<D>& body, const Vec<D>& x, double t, double length) {
   // No velocity is read, so any time scale will do.

@@ -1,0 +1,200 @@
+#pragma once
+
+#include <algorithm>
+#include <ghostflow/core/parallel.hpp>
+#include <ghostflow/core/sparse.hpp>
+#include <ghostflow/flow/body_state.hpp>
+#include <ghostflow/flow/level.hpp>
+#include <ghostflow/flow/model.hpp>
+#include <ghostflow/forms/wall_terms.hpp>
+#include <utility>
+#include <vector>
+
+namespace ghostflow::detail {
+
+/// The rows and columns of the free bodies' unknowns. A column is Nitsche's terms for a rigid wall velocity,
+/// and a row the wall flux against it: the same force as load() gives.
+template <int D>
+class BodyCoupling {
+ public:
+  /// With no equations, the bodies keep their predicted velocities.
+  void assemble(const Model<D>& model, const Level<D>& level, const BodyEquations& laws) {
+    const int size = model.layout.rigid_unknowns;
+    model_ = &model;
+    level_ = &level;
+    rows_.clear();
+    if (size == 0) {
+      return;
+    }
+    const bool held = laws.load.size() == 0;
+    own_ = held ? BodyEquations{Eigen::MatrixXd::Identity(size, size), Eigen::VectorXd::Zero(size)} : laws;
+    std::vector<Eigen::Triplet<double>> entries;
+    for (int i = 0; !held && i < count(model.free_bodies); ++i) {
+      add_body(model.free_bodies[i], entries);
+    }
+    for (int i = 0; i < size; ++i) {
+      for (int j = 0; j < size; ++j) {
+        if (own_.matrix(i, j) != 0 || own_.matrix(j, i) != 0) {
+          entries.emplace_back(model.layout.rigid(i), model.layout.rigid(j), own_.matrix(i, j));
+        }
+      }
+    }
+    matrix_.resize(model.layout.size(), model.layout.size());
+    matrix_.setFromTriplets(entries.begin(), entries.end());
+    rows_ = parallel_select(model.layout.size(), [&](int row) { return matrix_.innerVector(row).nonZeros() > 0; });
+  }
+
+  /// On all unknowns; null if no body is free.
+  [[nodiscard]] const SparseRows* matrix() const { return rows_.empty() ? nullptr : &matrix_; }
+  /// The block of the bodies' unknowns alone, with its right-hand side.
+  [[nodiscard]] const BodyEquations& own() const { return own_; }
+
+  /// out -= its product with x, on the entries for which is_wanted(row, column) holds.
+  template <class IsWanted>
+  void subtract(const Eigen::VectorXd& x, Eigen::VectorXd& out, const IsWanted& is_wanted) const {
+    for (const int row : rows_) {
+      double sum = 0;
+      for_each_in_row(matrix_, row,
+                      [&](int column, double value) { sum += is_wanted(row, column) ? value * x[column] : 0; });
+      out[row] -= sum;
+    }
+  }
+
+ private:
+  /// One cell's share. Its columns are the body's unknowns.
+  struct Share {
+    Eigen::MatrixXd on_fluid;  ///< a row for each local unknown
+    Eigen::MatrixXd on_body;   ///< the same, transposed
+    Mat<6> own = Mat<6>::Zero();
+    Rigid load = Rigid::Zero();
+  };
+
+  void add_body(const FreeBody<D>& free, std::vector<Eigen::Triplet<double>>& entries) {
+    const Layout& layout = model_->layout;
+    std::vector<int> cells;
+    for (const CutCell<D>& cut : level_->domain().cuts()) {
+      if (std::ranges::any_of(cut.walls, [&](const auto& wall) { return level_->placement.body_of(wall) == free.body; })) {
+        cells.push_back(cut.cell);
+      }
+    }
+    std::vector<Share> shares(cells.size());
+    parallel_chunks(count(cells), 32, [&](int begin, int end) {
+      CellValues<D> values;
+      TermScratch scratch;
+      for (int i = begin; i < end; ++i) {
+        values.tabulate(level_->domain().map(cells[i]), model_->pressure.basis(), wall_points(free, cells[i]));
+        shares[i] = share_of(free, cells[i], values, scratch);
+      }
+    });
+    // Cells add to one entry for each unknown, which keeps the list short.
+    const int width = count(free.unknowns);
+    first_entry_.resize(layout.size(), -1);
+    std::vector<int> touched;
+    for (int i = 0; i < count(cells); ++i) {
+      const std::vector<int> unknowns = local_unknowns(cells[i]);
+      for (int local = 0; local < count(unknowns); ++local) {
+        int& first = first_entry_[unknowns[local]];
+        if (first < 0) {
+          first = count(entries);
+          touched.push_back(unknowns[local]);
+          entries.resize(entries.size() + 2 * width);
+        }
+        for (int j = 0; j < width; ++j) {
+          const int rigid_unknown = layout.rigid(free.unknowns[j].index);
+          auto* pair = &entries[first + 2 * j];
+          pair[0] = {unknowns[local], rigid_unknown, pair[0].value() + shares[i].on_fluid(local, j)};
+          pair[1] = {rigid_unknown, unknowns[local], pair[1].value() + shares[i].on_body(local, j)};
+        }
+      }
+      if (width > 0) {
+        const int first = free.unknowns[0].index;
+        own_.matrix.block(first, first, width, width) += shares[i].own.topLeftCorner(width, width);
+        own_.load.segment(first, width) += shares[i].load.head(width);
+      }
+    }
+    for (const int unknown : touched) {
+      first_entry_[unknown] = -1;
+    }
+  }
+
+  [[nodiscard]] Points<D> wall_points(const FreeBody<D>& free, int cell) const {
+    Points<D> points;
+    for (const WallPiece<D>& wall : level_->domain().cut(cell).walls) {
+      if (level_->placement.body_of(wall) == free.body) {
+        add_points<D, D - 1>(AffineMap<D>(model_->mesh, cell), wall.corners, model_->rules.surface, points, wall.normal);
+      }
+    }
+    return points;
+  }
+
+  [[nodiscard]] std::vector<int> local_unknowns(int cell) const {
+    std::vector<int> unknowns;
+    model_->layout.append_unknowns(model_->velocity.nodes(cell), model_->pressure.nodes(cell), unknowns);
+    return unknowns;
+  }
+
+  [[nodiscard]] Share share_of(const FreeBody<D>& free, int cell, const CellValues<D>& at,
+                               TermScratch& scratch) const {
+    const Nitsche nitsche = Nitsche::on_cell(model_->nu, model_->degree(), model_->mesh.cell_size(cell));
+    const Pose<D>& predicted = level_->placement.unsplit.pose(free.body);
+    const int width = count(free.unknowns);
+    const int velocities = D * at.nodes();
+    Share share{.on_fluid = Eigen::MatrixXd::Zero(velocities + at.pressure.functions(), width), .on_body = {}};
+    std::vector<Pose<D>> modes(width, predicted);
+    std::vector<std::vector<Vec<D>>> velocity(width, at.positions);
+    for (int j = 0; j < width; ++j) {
+      const Rigid unit = free.unknowns[j].scale * Rigid::Unit(free.unknowns[j].component);
+      modes[j].velocity = unit.head<D>();
+      modes[j].angular_velocity = spin_of<D>(unit.tail<3>());
+      std::ranges::for_each(velocity[j], [&](Vec<D>& x) { x = modes[j].velocity_at(x); });
+      add_wall_velocity<D>(at, nitsche, velocity[j], true, &share.on_fluid(0, j), scratch);
+    }
+    share.on_body = share.on_fluid;
+    if (model_->scheme.terms.mixed_penalty) {
+      share.on_fluid.bottomRows(at.pressure.functions()).setZero();
+    }
+    for (int j = 0; level_->has_grad_div && j < width; ++j) {
+      add_wall_grad_div<D>(at, level_->grad_div(cell), velocity[j], &share.on_body(0, j));
+    }
+    for (int q = 0; q < at.points(); ++q) {
+      // The part of the traction that the wall's own velocity gives.
+      const auto traction = [&](const Pose<D>& pose, const Vec<D>& wall_velocity) -> Vec<D> {
+        return at.weights[q] * (transposed_gradient_flux<D>(model_->nu, skew(pose.angular_velocity), at.normals[q]) -
+                                nitsche.penalty * wall_velocity);
+      };
+      const Vec<D> given = traction(predicted, predicted.velocity_at(at.positions[q]));
+      for (int j = 0; j < width; ++j) {
+        const Vec<D> response = traction(modes[j], velocity[j][q]);
+        share.load[j] += given.dot(velocity[j][q]);
+        for (int i = 0; i < width; ++i) {
+          share.own(i, j) -= response.dot(velocity[i][q]);
+        }
+      }
+    }
+    return share;
+  }
+
+  const Model<D>* model_ = nullptr;
+  const Level<D>* level_ = nullptr;
+  BodyEquations own_;
+  SparseRows matrix_;
+  std::vector<int> rows_;         ///< those with entries
+  std::vector<int> first_entry_;  ///< scratch, -1 between uses
+};
+
+/// The columns of the free bodies' unknowns in BodyCoupling's matrix, and their rows as columns too, at some
+/// of the fluid's unknowns.
+inline std::pair<Eigen::MatrixXd, Eigen::MatrixXd> border_of(const SparseRows& matrix, const Layout& layout,
+                                                             const std::vector<int>& unknowns) {
+  Eigen::MatrixXd columns = Eigen::MatrixXd::Zero(count(unknowns), layout.rigid_unknowns);
+  Eigen::MatrixXd rows = columns;
+  for (int i = 0; i < count(unknowns); ++i) {
+    for_each_in_row(matrix, unknowns[i], [&](int rigid_unknown, double value) {
+      columns(i, rigid_unknown - layout.fluid_size()) = value;
+      rows(i, rigid_unknown - layout.fluid_size()) = matrix.coeff(rigid_unknown, unknowns[i]);
+    });
+  }
+  return {std::move(columns), std::move(rows)};
+}
+
+}  // namespace ghostflow::detail

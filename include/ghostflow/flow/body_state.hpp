@@ -1,0 +1,26 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <ghostflow/shape/rigid.hpp>
+#include <vector>
+
+namespace ghostflow::detail {
+
+/// A free body at one time level.
+struct BodyState {
+  Rigid coordinates = Rigid::Zero();  ///< the centre's displacement, and the integral of ω
+  Rigid velocity = Rigid::Zero();     ///< the centre's, and ω
+  Rigid momentum = Rigid::Zero();     ///< the linear one, and the angular one about the centre of mass
+  Rigid contact = Rigid::Zero();      ///< the push of walls and other bodies
+  Eigen::Quaterniond orientation = Eigen::Quaterniond::Identity();
+};
+
+using BodyStates = std::vector<BodyState>;
+
+/// The free bodies' laws of motion without the fluid's force, over its density: matrix × unknowns = load.
+struct BodyEquations {
+  Eigen::MatrixXd matrix{};
+  Eigen::VectorXd load{};
+};
+
+}  // namespace ghostflow::detail

@@ -1,0 +1,226 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <ghostflow/core/error.hpp>
+#include <ghostflow/flow/body_state.hpp>
+#include <ghostflow/flow/free_body.hpp>
+#include <ghostflow/flow/history.hpp>
+#include <ghostflow/flow/model.hpp>
+#include <span>
+#include <variant>
+#include <vector>
+
+namespace ghostflow::detail {
+
+/// Takes the free bodies to a new time level. The mesh is cut where extrapolated velocities put them, which
+/// errs by Δt³. The velocities themselves are then solved for with the fluid, so that no added mass can make
+/// the coupling unstable.
+template <int D>
+class BodyStep {
+ public:
+  /// At t = 0, or for steady flow.
+  BodyStep(const Model<D>& model, double time_scale) : model_(&model) {
+    for (const FreeBody<D>& free : model.free_bodies) {
+      Prediction& next = predictions_.emplace_back();
+      next.state.velocity = rigid(free.dynamics.velocity, free.dynamics.angular_velocity);
+      constrain(free, time_scale, next);
+    }
+    place(time_scale);
+  }
+
+  /// `beta` has the time scheme's coefficients.
+  BodyStep(const Model<D>& model, const History<D>& history, double time, std::span<const double> beta,
+           double time_scale)
+      : model_(&model), time_(time), rate_(beta[0]) {
+    for (int i = 0; i < count(model.free_bodies); ++i) {
+      Prediction& next = predictions_.emplace_back();
+      next.state = next.last = history[0].bodies[i];
+      if (history.size() > 1) {
+        next.state.velocity += (time - history[0].time) / (history[0].time - history[1].time) *
+                               (next.last.velocity - history[1].bodies[i].velocity);
+      }
+      next.state.coordinates = next.state.velocity / rate_;
+      for (int age = 0; age + 1 < count(beta); ++age) {
+        next.state.coordinates -= beta[age + 1] / rate_ * history[age].bodies[i].coordinates;
+        next.earlier_momenta += beta[age + 1] * history[age].bodies[i].momentum;
+      }
+      constrain(model.free_bodies[i], time_scale, next);
+    }
+    place(time_scale);
+  }
+
+  /// Of all bodies, free or not.
+  [[nodiscard]] const std::vector<Pose<D>>& poses() const { return poses_; }
+
+  [[nodiscard]] BodyEquations equations() const {
+    const int size = model_->layout.rigid_unknowns;
+    const double density = model_->problem.fluid.density;
+    BodyEquations all{Eigen::MatrixXd::Zero(size, size), Eigen::VectorXd::Zero(size)};
+    for (int i = 0; i < count(predictions_); ++i) {
+      const FreeBody<D>& free = model_->free_bodies[i];
+      const auto [matrix, load] = newton_euler(free, predictions_[i]);
+      for (const RigidUnknown& row : free.unknowns) {
+        all.load[row.index] = row.scale * load[row.component] / density;
+        for (const RigidUnknown& column : free.unknowns) {
+          all.matrix(row.index, column.index) =
+              row.scale * column.scale * matrix(row.component, column.component) / density;
+        }
+      }
+    }
+    return all;
+  }
+
+  /// The diagonal of the equations, with a guess at the fluid's added mass and drag.
+  [[nodiscard]] Eigen::VectorXd rough_resistance(const BodyEquations& laws) const {
+    Eigen::VectorXd resistance = laws.matrix.diagonal();
+    for (const FreeBody<D>& free : model_->free_bodies) {
+      for (const RigidUnknown& unknown : free.unknowns) {
+        resistance[unknown.index] += rate_ * std::abs(free.volume) + 30 * model_->nu * std::pow(free.radius, D - 2);
+      }
+    }
+    return resistance;
+  }
+
+  /// The contacts' last push on each unknown, in the units of the equations.
+  [[nodiscard]] Eigen::VectorXd last_contact() const {
+    Eigen::VectorXd push(model_->layout.rigid_unknowns);
+    for (int i = 0; i < count(predictions_); ++i) {
+      for (const auto& [component, index, scale] : model_->free_bodies[i].unknowns) {
+        push[index] = scale * predictions_[i].last.contact[component] / model_->problem.fluid.density;
+      }
+    }
+    return push;
+  }
+
+  /// The states, given the unknowns and the contacts' push on them.
+  [[nodiscard]] BodyStates corrected(const Eigen::VectorXd& unknowns, const Eigen::VectorXd& push) const {
+    BodyStates states;
+    for (int i = 0; i < count(predictions_); ++i) {
+      const FreeBody<D>& free = model_->free_bodies[i];
+      const BodyState& predicted = predictions_[i].state;
+      BodyState& state = states.emplace_back(predicted);
+      for (const auto& [component, index, scale] : free.unknowns) {
+        state.velocity[component] += scale * unknowns[index];
+        state.coordinates[component] += rate_ > 0 ? scale * unknowns[index] / rate_ : 0;
+        state.contact[component] = model_->problem.fluid.density * push[index] / scale;
+      }
+      state.orientation = turned(predicted, state.coordinates);
+      state.momentum = momentum(free, predicted, state.velocity);
+    }
+    return states;
+  }
+
+ private:
+  struct Prediction {
+    BodyState state;
+    BodyState last;
+    Rigid earlier_momenta = Rigid::Zero();  ///< their part of the momentum's derivative
+  };
+
+  struct Law {
+    Mat<6> matrix = Mat<6>::Zero();
+    Rigid load = Rigid::Zero();
+  };
+
+  /// Turning by each step's share of ∫ ω is of second order, also where the axis changes.
+  static Eigen::Quaterniond turned(const BodyState& from, const Rigid& coordinates) {
+    return (quaternion_of((coordinates - from.coordinates).tail<3>()) * from.orientation).normalized();
+  }
+
+  static Vec<3> arm_to(const Vec<3>& point, const FreeBody<D>& free, const BodyState& state) {
+    return state.orientation * (point - free.centre);
+  }
+
+  static Rigid momentum(const FreeBody<D>& free, const BodyState& state, const Rigid& velocity) {
+    const Vec<3> spin = velocity.tail<3>();
+    const Vec<3> of_mass = velocity.head<3>() + cross(spin, arm_to(free.centre_of_mass, free, state));
+    return rigid(Vec<3>(free.mass * of_mass),
+                 state.orientation * Vec<3>(free.inertia * (state.orientation.conjugate() * spin)));
+  }
+
+  /// Sets the components that forces do not move, and the orientation.
+  void constrain(const FreeBody<D>& free, double time_scale, Prediction& next) const {
+    const Pose<D> given = checked_pose(model_->problem.bodies[free.body], time_, time_scale);
+    const Vec<D> centre = free.centre.template head<D>();
+    const Vec<D> arm = given.rotation * (centre - given.pivot);
+    const Rigid coordinates = rigid(Vec<D>(given.to_world(centre) - centre), given.angle);
+    const Rigid velocity = rigid(Vec<D>(given.velocity + skew(given.angular_velocity) * arm), given.angular_velocity);
+    const auto is_prescribed = [](const Freedom& freedom) { return std::holds_alternative<Prescribed>(freedom); };
+    for (int component = 0; component < count(free.freedoms); ++component) {
+      if (const Freedom& freedom = free.freedoms[component]; !is_moved_by_forces(freedom)) {
+        next.state.coordinates[component] = is_prescribed(freedom) ? coordinates[component] : 0;
+        next.state.velocity[component] = is_prescribed(freedom) ? velocity[component] : 0;
+      }
+    }
+    next.state.orientation = std::all_of(free.freedoms.begin() + 3, free.freedoms.end(), is_prescribed)
+                                 ? quaternion_of(coordinates.tail<3>())
+                                 : turned(next.last, next.state.coordinates);
+  }
+
+  void place(double time_scale) {
+    for (const Body<D>& body : model_->problem.bodies) {
+      poses_.push_back(checked_pose(body, time_, time_scale));
+    }
+    for (int i = 0; i < count(predictions_); ++i) {
+      const FreeBody<D>& free = model_->free_bodies[i];
+      const BodyState& state = predictions_[i].state;
+      Pose<D>& pose = poses_[free.body];
+      pose.pivot = free.centre.template head<D>();
+      pose.displacement = state.coordinates.head<D>();
+      pose.velocity = state.velocity.head<D>();
+      pose.angular_velocity = spin_of<D>(state.velocity.tail<3>());
+      pose.rotation = state.orientation.toRotationMatrix().topLeftCorner<D, D>();
+      if (pose.tile) {
+        pose.tile->middle = arm_to(free.centroid, free, state).template head<D>();
+      }
+    }
+  }
+
+  /// About the centre. The fluid's body force acts on the body's mass too.
+  [[nodiscard]] Rigid outside_load(const FreeBody<D>& free, const BodyState& state) const {
+    const Problem<D>& problem = model_->problem;
+    const Vec<3> gravity = in_space(free.dynamics.gravity);
+    const Vec<3> to_mass = arm_to(free.centre_of_mass, free, state);
+    Vec<3> acceleration = gravity;
+    if (problem.body_force) {
+      const Vec<D> x = (free.centre + state.coordinates.head<3>() + to_mass).template head<D>();
+      acceleration += in_space(checked_value(*problem.body_force, x, time_, "body force"));
+    }
+    const Rigid given = rigid(free.dynamics.force(time_), free.dynamics.torque(time_));
+    if (!given.allFinite()) {
+      fail("The outside force or torque on \"{}\" is not finite at t = {:g}. Make it finite there.",
+           problem.bodies[free.body].name, time_);
+    }
+    return given + acting_at(to_mass, free.mass * acceleration) -
+           acting_at(arm_to(free.centroid, free, state), problem.fluid.density * free.volume * gravity);
+  }
+
+  /// The time scheme differences the momenta in space, so the gyroscopic terms need no code of their own.
+  [[nodiscard]] Law newton_euler(const FreeBody<D>& free, const Prediction& next) const {
+    const BodyState& state = next.state;
+    const auto about_centre = [&](const Rigid& change) -> Rigid {
+      return acting_at(arm_to(free.centre_of_mass, free, state), change.head<3>()) +
+             rigid(Vec<3>(Vec<3>::Zero()), Vec<3>(change.tail<3>()));
+    };
+    Law law{.load = outside_load(free, state) -
+                    about_centre(rate_ * momentum(free, state, state.velocity) + next.earlier_momenta)};
+    for (int i = 0; i < count(free.freedoms); ++i) {
+      law.matrix.col(i) = about_centre(rate_ * momentum(free, state, Rigid::Unit(i)));
+      if (const auto* spring = std::get_if<Spring>(&free.freedoms[i])) {
+        law.matrix(i, i) += spring->damping + (rate_ > 0 ? spring->stiffness / rate_ : 0);
+        law.load[i] -=
+            spring->stiffness * (state.coordinates[i] - spring->rest) + spring->damping * state.velocity[i];
+      }
+    }
+    return law;
+  }
+
+  const Model<D>* model_;
+  double time_ = 0;
+  double rate_ = 0;  ///< the coefficient of the new value in a time derivative
+  std::vector<Prediction> predictions_;
+  std::vector<Pose<D>> poses_;
+};
+
+}  // namespace ghostflow::detail

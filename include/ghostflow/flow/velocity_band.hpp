@@ -1,0 +1,94 @@
+#pragma once
+
+#include <algorithm>
+#include <ghostflow/fem/assemble.hpp>
+#include <ghostflow/flow/band.hpp>
+#include <ghostflow/flow/system.hpp>
+#include <ghostflow/linear/bordering.hpp>
+#include <ghostflow/linear/componentwise.hpp>
+#include <ghostflow/linear/schwarz_block.hpp>
+#include <memory>
+#include <utility>
+#include <vector>
+
+namespace ghostflow::detail {
+
+/// The momentum equations' own block, factorised on the band with the free bodies' unknowns. It is one scalar
+/// matrix for all components, unless grad-div or weak slip couples them. In 3D that is about fifty times
+/// quicker to factorise than the band's whole Jacobian.
+template <int D>
+class VelocityBand {
+ public:
+  /// `inside` has a flag for each cell.
+  VelocityBand(const System<D>& system, const std::vector<char>& inside, const Eigen::VectorXd& state,
+               Linearisation linearisation)
+      : cells_(active_cells(system.level(), inside)) {
+    const Model<D>& model = system.model();
+    const auto slips = [&](int facet) {
+      return model.outer.template get<Slip>(facet) != nullptr && inside[model.mesh.facets()[facet].cells[0]];
+    };
+    const bool coupled = system.level().has_grad_div || std::ranges::any_of(model.outer.weak_facets, slips);
+    const int columns = coupled ? 1 : D;
+    Selection chosen(model.layout.size());
+    for (const int node : inner_nodes(model.velocity, system.level(), inside, cells_)) {
+      bool is_free = true;
+      for (int c = 0; c < D; ++c) {
+        is_free = is_free && system.is_free(node * D + c);
+      }
+      for (int c = 0; is_free && c < D; ++c) {
+        block.unknowns.push_back(node * D + c);
+        if (c % columns == 0) {
+          chosen.add(node * D + c);
+        }
+      }
+    }
+    if (chosen.size() > 0) {
+      const SparseRows rows = system.jacobian_rows(chosen, cells_, state, linearisation, Blocks::velocity);
+      LinearSystem linear{.matrix = select_columns(rows, chosen),
+                          .points = model.points_of(chosen.members),
+                          .symmetric = linearisation == Linearisation::stokes,
+                          .columns = columns};
+      set_coupling_to_outside(rows, chosen, columns);
+      block.factor = factorise_by_component(model.scheme.backend, std::move(linear), D, FactorUse::passing);
+    }
+    if (const SparseRows* bodies = system.bodies().matrix()) {
+      add_bodies(model.layout, *bodies, system.bodies().own().matrix);
+    }
+  }
+
+  [[nodiscard]] const std::vector<int>& cells() const { return cells_; }
+
+  SchwarzBlock block;
+  Eigen::MatrixXd body_resistance;  ///< the free bodies' block, with the band's velocities eliminated
+
+ private:
+  /// Each row serves `columns` components.
+  void set_coupling_to_outside(const SparseRows& rows, const Selection& chosen, int columns) {
+    const int size = count(chosen.index_of);
+    const SparseRows outside = select_columns(rows, [&](int column) { return chosen.index_of[column] < 0 ? column : -1; }, size);
+    std::vector<RowChunk> copies(1);
+    for (int row = 0; row < chosen.size() * columns; ++row) {
+      for_each_in_row(outside, row / columns, [&](int column, double value) { copies[0].add(column + row % columns, value); });
+      copies[0].end_row();
+    }
+    join_rows(std::move(copies), chosen.size() * columns, size).swap(block.to_outside);
+  }
+
+  void add_bodies(const Layout& layout, const SparseRows& bodies, const Eigen::MatrixXd& own) {
+    const int size = count(block.unknowns);
+    auto [columns, rows] = border_of(bodies, layout, block.unknowns);
+    const auto bordering = std::make_shared<const Bordering>(block.factor, std::move(columns), std::move(rows), own);
+    body_resistance = bordering->complement();
+    block.factor = [bordering, size, fluid = block.factor](double* values) {
+      fluid(values);
+      bordering->finish(values, values + size);
+    };
+    for (int i = 0; i < layout.rigid_unknowns; ++i) {
+      block.unknowns.push_back(layout.rigid(i));
+    }
+  }
+
+  std::vector<int> cells_;
+};
+
+}  // namespace ghostflow::detail

@@ -1,0 +1,98 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <ghostflow/core/parallel.hpp>
+#include <ghostflow/geometry/cutter.hpp>
+#include <ghostflow/geometry/subdivided.hpp>
+#include <ghostflow/mesh/simplex.hpp>
+#include <ghostflow/shape/body.hpp>
+#include <vector>
+
+namespace ghostflow::detail {
+
+/// Integrates y yᵀ, with y = (x − origin, 1), over the part of a shape that is off the solid and in the mesh.
+/// So it gives the volume and the first two moments of the complement, in the body's own frame.
+template <int D>
+class CavityMoments {
+ public:
+  CavityMoments(const Shape<D>& shape, const Vec<D>& origin) : shape_(&shape), origin_(origin) {}
+
+  [[nodiscard]] Mat<D + 1> over(const Mesh<D>& mesh, const Pose<D>& pose) const {
+    const auto partials = parallel_partials(count(mesh.cells()), 256, [&](int begin, int end) {
+      Mat<D + 1> sum = Mat<D + 1>::Zero();
+      for (int cell = begin; cell < end; ++cell) {
+        const AffineMap<D> map(mesh, cell);
+        Corners corners = pose.to_body(map.origin).replicate(1, D + 1);
+        corners.template rightCols<D>() += pose.rotation.transpose() * map.jacobian;
+        // The error of flat cuts falls by four with each halving, so Richardson's rule takes it out.
+        sum += (4 * on_simplex(corners, halvings) - on_simplex(corners, halvings - 1)) / 3;
+      }
+      return sum;
+    });
+    Mat<D + 1> total = Mat<D + 1>::Zero();
+    for (const Mat<D + 1>& partial : partials) {
+      total += partial;
+    }
+    return total;
+  }
+
+ private:
+  using Corners = Eigen::Matrix<double, D, D + 1>;
+  static constexpr int halvings = D == 2 ? 4 : 2;
+
+  [[nodiscard]] Mat<D + 1> on_whole(const Corners& corners) const {
+    Mat<D + 1> lifted = Mat<D + 1>::Ones();
+    lifted.template topRows<D>() = corners.colwise() - origin_;
+    const Mat<D> edges = corners.template rightCols<D>().colwise() - corners.col(0);
+    const Vec<D + 1> sum = lifted.rowwise().sum();
+    return std::abs(edges.determinant()) / factorial(D + 2) *
+           (lifted * lifted.transpose() + sum * sum.transpose());
+  }
+
+  [[nodiscard]] Mat<D + 1> on_simplex(const Corners& corners, int levels) const {
+    const Vec<D> middle = corners.rowwise().mean();
+    const double radius = (corners.colwise() - middle).colwise().norm().maxCoeff();
+    // The margin is for a user's level set, whose distance is only an estimate.
+    if (const double depth = signed_distance(*shape_, middle, 0, radius); std::abs(depth) > 1.25 * radius) {
+      return depth < 0 ? on_whole(corners) : Mat<D + 1>::Zero();
+    }
+    if (levels == 0) {
+      return on_cut(corners);
+    }
+    Mat<D + 1> sum = Mat<D + 1>::Zero();
+    for (const auto& child : halved_simplex<D>()) {
+      Corners half;
+      for (int corner = 0; corner <= D; ++corner) {
+        half.col(corner) = (corners.col(child[corner] / 10) + corners.col(child[corner] % 10)) / 2;
+      }
+      sum += on_simplex(half, levels - 1);
+    }
+    return sum;
+  }
+
+  [[nodiscard]] Mat<D + 1> on_cut(const Corners& corners) const {
+    const ShapeParts<D>& parts = parts_of(*shape_);
+    std::vector<Vec<D + 1>> values(parts.level_sets.size());
+    for (int i = 0; i < count(values); ++i) {
+      for (int corner = 0; corner <= D; ++corner) {
+        values[i][corner] = parts.level_sets[i](corners.col(corner), 0);
+      }
+    }
+    Mat<D + 1> sum = Mat<D + 1>::Zero();
+    for (const Piece<D, D>& piece : Cutter<D>(parts.tree, values).cut(Mat<D>::Identity()).fluid) {
+      Corners part;
+      for (int corner = 0; corner <= D; ++corner) {
+        part.col(corner) = corners * piece[corner];
+      }
+      sum += on_whole(part);
+    }
+    return sum;
+  }
+
+  const Shape<D>* shape_;
+  Vec<D> origin_;
+};
+
+}  // namespace ghostflow::detail
