@@ -42,7 +42,7 @@ if(GHOSTFLOW_BUILD_EXAMPLES OR GHOSTFLOW_BUILD_TESTS)
   ghostflow_add_programs(benchmarks ghostflow_own_options EXCLUDE_FROM_ALL)
   ghostflow_add_programs(benchmarks/validation ghostflow_3d)
   if(TARGET ghostflow::suitesparse)
-    ghostflow_add_programs(benchmarks/speed "ghostflow_2d;ghostflow::suitesparse" EXCLUDE_FROM_ALL)
+    ghostflow_add_programs(benchmarks/speed "ghostflow_3d;ghostflow::suitesparse" EXCLUDE_FROM_ALL)
   endif()
 endif()
 

@@ -1,8 +1,10 @@
-"""Draws forces.png and vorticity.png from the results of a 2D run, in the same folder."""
+"""Draws forces.png and vorticity.png from the results of a run, in the same folder."""
 
 import argparse
 import csv
 import sys
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -10,11 +12,25 @@ import meshio
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.tri import Triangulation
+from numpy.typing import NDArray
 
-LOADS = {"fx": "$F_x$", "fy": "$F_y$", "torque": "torque"}
+# A column has a panel if the table has it. Those of the motion have one only if they vary.
+LOADS = {"fx": "$F_x$", "fy": "$F_y$", "fz": "$F_z$", "torque": "torque", "torque_z": "torque about $z$"}
+MOTION = {"vx": "$v_x$", "vy": "$v_y$", "vz": "$v_z$"}
 
 # The linear triangles that tile each kind of cell. VTK lists the corners, then the midpoints of the sides.
 TILINGS = {"triangle": [[0, 1, 2]], "triangle6": [[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]]}
+
+# The eight linear tetrahedra of a quadratic one.
+TETRAHEDRA = [
+    [0, 4, 6, 7], [4, 1, 5, 8], [6, 5, 2, 9], [7, 8, 9, 3], [4, 6, 7, 8], [4, 6, 5, 8], [6, 7, 8, 9], [6, 5, 8, 9]
+]  # fmt: skip
+# For each number of corners below a plane, sorted by height: the triangles of the section, by the edges they cut.
+SECTIONS = {
+    1: [[(0, 1), (0, 2), (0, 3)]],
+    2: [[(0, 2), (0, 3), (1, 3)], [(0, 2), (1, 3), (1, 2)]],
+    3: [[(0, 3), (1, 3), (2, 3)]],
+}
 
 DOTS_PER_INCH = 150
 
@@ -24,15 +40,19 @@ def draw_forces(table: Path) -> Figure:
         rows = list(csv.DictReader(file))
     bodies = list(dict.fromkeys(row["body"] for row in rows))
 
+    columns = {name: label for name, label in LOADS.items() if not rows or name in rows[0]}
+    spans = {name: np.ptp([float(row.get(name, 0)) for row in rows] or [0]) for name in MOTION}
+    columns |= {name: label for name, label in MOTION.items() if spans[name] > 0.05 * max(spans.values()) + 1e-14}
+
     figure = Figure(figsize=(9, 7), layout="constrained")
-    panels = figure.subplots(len(LOADS), sharex=True)
+    panels = figure.subplots(len(columns), sharex=True)
     for body in bodies:
         history = [row for row in rows if row["body"] == body]
         times = [float(row["t"]) for row in history]
         marker = "o" if len(history) == 1 else ""
-        for panel, column in zip(panels, LOADS, strict=True):
+        for panel, column in zip(panels, columns, strict=True):
             panel.plot(times, [float(row[column]) for row in history], marker=marker, lw=1, label=body)
-    for panel, label in zip(panels, LOADS.values(), strict=True):
+    for panel, label in zip(panels, columns.values(), strict=True):
         panel.set_ylabel(label)
         panel.grid(alpha=0.3)
     panels[-1].set_xlabel("$t$")
@@ -41,33 +61,52 @@ def draw_forces(table: Path) -> Figure:
     return figure
 
 
-def last_frame(series: Path) -> tuple[float, Path]:
+def nearest_frame(series: Path, time: float) -> tuple[float, Path]:
     frames = [
         (float(entry.attrib["timestep"]), series.parent / entry.attrib["file"])
         for entry in ElementTree.parse(series).iter("DataSet")
     ]
     if not frames:
         raise ValueError(f"{series} lists no frame")
-    return max(frames)
+    return min(frames, key=lambda frame: abs(frame[0] - min(time, max(frames)[0])))
 
 
-def draw_vorticity(series: Path) -> Figure:
-    time, frame = last_frame(series)
+def middle_section(values: NDArray[np.float64], cells: NDArray[np.int64]) -> NDArray[np.float64]:
+    """The rows of `values`, which start with x, y and z, at the corners of the triangles halfway up z."""
+    heights = values[:, 2] - (values[:, 2].min() + 0.500001 * np.ptp(values[:, 2]))
+    cells = cells[(heights[cells].min(axis=1) < 0) & (heights[cells].max(axis=1) >= 0)]
+    cells = cells[:, TETRAHEDRA].reshape(-1, 4)
+    cells = np.take_along_axis(cells, np.argsort(heights[cells]), axis=1)
+    corners = []
+    for below, triangles in SECTIONS.items():
+        ends = cells[(heights[cells] < 0).sum(axis=1) == below][:, triangles].reshape(-1, 2)
+        share = (heights[ends[:, 0]] / (heights[ends[:, 0]] - heights[ends[:, 1]]))[:, None]
+        corners.append((1 - share) * values[ends[:, 0]] + share * values[ends[:, 1]])
+    return np.concatenate(corners)
+
+
+def draw_vorticity(series: Path, at: float) -> Figure:
+    time, frame = nearest_frame(series, at)
     mesh = meshio.read(frame)
-    triangles = np.concatenate([block.data[:, TILINGS[block.type]].reshape(-1, 3) for block in mesh.cells])
-    x, y = mesh.points[:, 0], mesh.points[:, 1]
-    vorticity = mesh.point_data["vorticity"].reshape(len(x), -1)[:, -1]
+    values = np.column_stack([mesh.points, mesh.point_data["vorticity"]])
+    is_spatial = mesh.cells[0].type == "tetra10"
+    if is_spatial:
+        values = middle_section(values, mesh.cells[0].data)
+        triangles = np.arange(len(values)).reshape(-1, 3)
+    else:
+        triangles = np.concatenate([block.data[:, TILINGS[block.type]].reshape(-1, 3) for block in mesh.cells])
+    x, y, vorticity = values[:, 0], values[:, 1], values[:, -1]
     # The thin layer on a wall holds the extremes, and a scale that spanned them would hide the wake.
     limit = float(np.percentile(np.abs(vorticity), 99)) or 1.0
 
     aspect = float(np.clip(np.ptp(y) / np.ptp(x), 0.2, 1))
-    figure = Figure(figsize=(11, 9 * aspect + 1), layout="constrained")
+    figure = Figure(figsize=(11 if aspect < 0.9 else 7, min(9 * aspect + 1, 6.5)), layout="constrained")
     panel = figure.add_subplot(aspect="equal", facecolor="0.35", xlabel="$x$", ylabel="$y$")
     colours = panel.tripcolor(
         Triangulation(x, y, triangles), vorticity, shading="gouraud", cmap="RdBu_r", vmin=-limit, vmax=limit
     )
     panel.margins(0)
-    panel.set_title(f"Vorticity at $t$ = {time:g}")
+    panel.set_title(f"Vorticity{' about $z$, halfway along $z$,' if is_spatial else ''} at $t$ = {time:g}")
     figure.colorbar(colours, extend="both", shrink=0.9)
     return figure
 
@@ -75,16 +114,19 @@ def draw_vorticity(series: Path) -> Figure:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, help="holds forces.csv and flow.pvd")
-    folder = parser.parse_args().folder
+    parser.add_argument("--time", type=float, default=np.inf, help="of the frame to draw (default: the last)")
+    options = parser.parse_args()
+    folder = options.folder
 
-    for draw, source, picture in [
+    jobs: list[tuple[Callable[[Path], Figure], Path, Path]] = [
         (draw_forces, folder / "forces.csv", folder / "forces.png"),
-        (draw_vorticity, folder / "flow.pvd", folder / "vorticity.png"),
-    ]:
+        (partial(draw_vorticity, at=options.time), folder / "flow.pvd", folder / "vorticity.png"),
+    ]
+    for draw, source, picture in jobs:
         try:
             draw(source).savefig(picture, dpi=DOTS_PER_INCH)
         except KeyError as name:
-            sys.exit(f"Cannot draw {picture}: {source} is not from a 2D run of ghostflow (at {name}).")
+            sys.exit(f"Cannot draw {picture}: {source} is not from a run of ghostflow (at {name}).")
         except (OSError, ValueError, ElementTree.ParseError, meshio.ReadError) as error:
             sys.exit(f"Cannot draw {picture}: {error}")
         print(picture)

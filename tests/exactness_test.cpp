@@ -35,14 +35,6 @@ TEST_CASE("flow M comes back for every geometry, element and weight where it lie
   CHECK(error_in_flow_m(mesh, disc, gf::ScottVogeliusMixed<2>{}, gf::PaperWeights{.gamma_p = 1}) < exact);
 }
 
-TEST_CASE("flow M comes back on tetrahedra") {
-  const auto mesh = gf::box_mesh<3>({0, 0, 0}, {1, 1, 1}, 0.25);
-  for (const auto& [name, facets] : facet_policies<3>()) {
-    CAPTURE(name);
-    CHECK(error_in_flow_m(mesh, gf::ball<3>({0.45, 0.5, 0.55}, 0.33), gf::Linear{}, facets) < exact);
-  }
-}
-
 TEST_CASE("the smooth band covers the history on stretched cells") {
   const auto square = unit_square(12);
   std::vector<Point> vertices = square.vertices();

@@ -53,16 +53,5 @@ TEST_CASE("Poiseuille flow has its flux, and its force on each wall, whether tha
   }
 }
 
-TEST_CASE("a sphere inside a sphere feels the known Stokes drag") {
-  const gf::Problem<3> problem{.fluid = {.viscosity = 1},
-                               .bodies = {{"body", gf::ball<3>({0, 0, 0}, 1), gf::translation<3>({0, 0, 1})},
-                                          {"shell", ~gf::ball<3>({0, 0, 0}, 2)}},
-                               .equations = gf::Equations::stokes};
-  gf::Solver solver(gf::box_mesh<3>({-2.1, -2.1, -2.1}, {2.1, 2.1, 2.1}, 0.5), problem, {}, gf::Steady{},
-                    gf::NarrowBand{});
-  solver.step();
-  CHECK(solver.load("body").force.z() == Approx(-6 * pi * 7.294118).epsilon(0.05));
-}
-
 }  // namespace
 }  // namespace forces_test

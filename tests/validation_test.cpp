@@ -4,7 +4,9 @@
 
 #include <validation/channel_flows.hpp>
 #include <validation/closed_forms.hpp>
+#include <validation/free_bodies.hpp>
 #include <validation/limits.hpp>
+#include <validation/spatial_flows.hpp>
 
 namespace validation_test {
 namespace {
@@ -45,6 +47,34 @@ TEST_CASE("validation: closed forms of steady Stokes flow") {
 }
 
 TEST_CASE("validation: a small oscillation") { check(small_oscillation(4), {0.01, 0.02}); }
+
+TEST_CASE("validation: the orders of a flow in a moving ball") {
+  check(moving_ball(1.8), {0.15, 0.15, 0.15});
+}
+
+TEST_CASE("validation: steady flows in 3D") {
+  check(polynomial_flow(2), {1e-9, 1e-9});
+  check(sphere_in_sphere(1.7), {0.03, 0.03});
+  check(cylinder_in_duct(3), {0.03, 0.1});
+}
+
+TEST_CASE("validation: free bodies in the plane") {
+  check(rotating_cylinder(3), {0.03, 3e-4});
+  check(settling_disc(4), {0.0189});
+  check(cylinder_on_spring(2), {0.01, 0.06});
+}
+
+TEST_CASE("validation: a settling sphere") { check(settling_sphere(oil_e2, 2.6), {0.12}); }
+
+TEST_CASE("validation: shorter steps leave a settling disc's acceleration bounded, but for the narrow band") {
+  const auto largest = [](double time_step, const gf::AnyFacets<2>& facets) {
+    History history;
+    return settling::record_acceleration(
+        {settling::disc_mesh(0.08, 3.85), settling::disc(), {.time_step = time_step}, facets}, "a", history);
+  };
+  CHECK(largest(2e-4, gf::SmoothBand{}) < 1.1 * largest(2e-3, gf::SmoothBand{}));
+  CHECK(largest(2e-4, gf::NarrowBand{}) > 1.5 * largest(2e-3, gf::NarrowBand{}));
+}
 
 TEST_CASE("validation: the leak through a wall falls with its thickness, and ends at eight cells") {
   CHECK(leak(3) < 0.015);

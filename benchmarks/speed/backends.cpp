@@ -31,7 +31,7 @@ int main(int argc, char** argv) {
         driver::channel::problem("circle", options.viscosity), options,
         backend == "eigen" ? gf::AnyBackend(gf::EigenDirect{}) : gf::AnyBackend(gf::SuiteSparse{}));
     gf::run(solver, options.end_time);
-    driver::Json summary = driver::statistics_json(solver);
+    driver::Json summary = driver::statistics_json(solver, solver.statistics());
     summary["lift"] = solver.load("circle").force.y();
     fmt::print("{}\n", summary.dump());
   });

@@ -10,6 +10,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
+from typing import Any
 
 from benchmarks.forces import force_difference
 from benchmarks.markdown import Check, at_least, at_most, check_table, megabytes, table
@@ -232,10 +233,71 @@ def backends(settings: Settings) -> list[str]:
     ]
 
 
+def step_cost(flags: Flags) -> dict[str, Any]:
+    print("Running step_cost", *as_arguments(flags), "...", flush=True)
+    command = [str(program("step_cost")), *as_arguments(flags)]
+    summary: dict[str, Any] = json.loads(subprocess.check_output(command, env=os.environ | {"OMP_NUM_THREADS": "2"}))
+    return summary
+
+
+def cost_table(runs: dict[str, dict[str, Any]]) -> str:
+    rows = [
+        [
+            name,
+            f"{run['unknowns']:,}",
+            f"{run['setup_seconds']:.3g} s",
+            f"{run['seconds_per_step']:.3g} s",
+            f"{run['iterations_per_step']:.1f}",
+            megabytes(run["peak_memory_bytes"]),
+        ]
+        for name, run in runs.items()
+    ]
+    return table(["", "Unknowns", "Set-up", "Each step", "Iterations in a step", "Peak memory"], rows)
+
+
+def space(settings: Settings) -> list[str]:
+    plane = settings.run("plane")
+    moving = step_cost({"h": 2.5 * settings.size, "steps": settings.steps // 2})
+    steady = step_cost({"h": 2.5 * settings.size, "steady": True})
+    step = moving["seconds_per_step"]
+    ratio = step / moving["unknowns"] / (plane.seconds_per_step() / plane.summary["unknowns"])
+    checks = [
+        at_most("Time for each unknown and step, 3D over 2D", ratio, 5),
+        at_most("Peak memory in GB", max(run["peak_memory_bytes"] for run in (moving, steady)) / 1e9, 8),
+        at_most("Set-up with the Stokes start, in steps", moving["setup_seconds"] / step, 50),
+        at_most("Steady flow, in steps", (steady["setup_seconds"] + steady["seconds_per_step"]) / step, 50),
+    ]
+    phases = {name: f"{1e3 * seconds / moving['steps']:.0f}" for name, seconds in moving["phase_seconds"].items()}
+    return [
+        "## Three dimensions",
+        cost_table({"An oscillating sphere": moving, "Steady flow past it at Re = 20": steady}),
+        table(["Phase", *phases], [["ms", *phases.values()]]),
+        check_table(checks),
+    ]
+
+
+def free_bodies(settings: Settings) -> list[str]:
+    sizes: dict[str, Flags] = {
+        "2D": {"dimension": 2, "h": settings.size, "half_width": 5, "steps": 4 * settings.steps},
+        "3D": {"h": 2.5 * settings.size, "half_width": 2.5, "steps": settings.steps // 3},
+    }
+    runs = {}
+    checks = []
+    for name, flags in sizes.items():
+        given = runs[f"{name}, a given motion"] = step_cost(flags)
+        for density in (1, 0.01):
+            label = f"{name}, free at a density ratio of {density}"
+            runs[label] = step_cost({**flags, "density": density})
+            checks.append(at_most(f"{label}, over given", runs[label]["seconds_per_step"] / given["seconds_per_step"], 2))
+    return ["## Free bodies", cost_table(runs), check_table(checks)]
+
+
 MEASUREMENTS: dict[str, Callable[[Settings], list[str]]] = {
     "threads": threads,
     "size": size,
     "graded": graded,
+    "space": space,
+    "free": free_bodies,
     "long": long_run,
     "compile": compile_time,
     "bandwidth": bandwidth,

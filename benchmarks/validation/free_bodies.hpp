@@ -67,10 +67,12 @@ inline double record_acceleration(gf::Solver<2> solver, const std::string& name,
 inline Outcome rotating_cylinder(double coarsening) {
   gf::Problem<2> problem = channel::problem([](double) { return 0.3; });
   problem.bodies[0].dynamics = gf::Dynamics<2>{.density = 10, .translation = {gf::Fixed{}, gf::Fixed{}}};
-  gf::Solver solver(channel::mesh({0.002, 0.01, 0.04}, coarsening), problem, {.reference_speed = 0.3, .tolerance = 1e-9}, gf::Steady{});
+  gf::Solver solver(channel::mesh({0.002, 0.01, 0.04}, coarsening), problem,
+                    {.reference_speed = 0.3, .tolerance = 1e-9}, gf::Steady{});
   solver.step();
   const Point coefficients = channel::coefficients(solver, 0.2);
-  return {{{"ωD/(2Ū)", solver.kinematics("cylinder").angular_velocity * channel::diameter / 0.4, 0.00126293, 1e-2},
+  return {{{"ωD/(2Ū)", solver.kinematics("cylinder").angular_velocity * channel::diameter / 0.4, 0.00126293,
+            1e-2},
            {"c_D", coefficients.x(), 5.579558, 1e-4},
            {"c_L", coefficients.y(), 0.0047141},
            {"Δp", channel::pressure_drop(solver), 0.117520}},
@@ -79,7 +81,9 @@ inline Outcome rotating_cylinder(double coarsening) {
 
 /// Glowinski et al. (2001), and Wan and Turek (2006). The published peaks, from 5.49 to 5.59, widened by 1%.
 inline Outcome settling_disc(double coarsening) {
-  return settling::fall<2>({settling::disc_mesh(0.02 * coarsening, 0), settling::disc(), {.time_step = 0.001 * coarsening}}, 0.9, 5.54, 0.0189);
+  return settling::fall<2>(
+      {settling::disc_mesh(0.02 * coarsening, 0), settling::disc(), {.time_step = 0.001 * coarsening}}, 0.9,
+      5.54, 0.0189);
 }
 
 /// One of ten Cate, Nieuwstad, Derksen and Van den Akker's (2002) experiments, in SI units.
@@ -93,19 +97,22 @@ inline constexpr Oil oil_e4{{.density = 960, .viscosity = 0.058}, 0.1222};
 
 /// It ends as the floor begins to slow the sphere.
 inline Outcome settling_sphere(const Oil& oil, double coarsening) {
-  const gf::Problem<3> problem{.fluid = oil.fluid,
-                               .boundaries = closed_box<3>(),
-                               .bodies = {{.name = "body",
-                                           .shape = gf::ball<3>({0, 0.1275, 0}, 0.0075),
-                                           .dynamics = gf::Dynamics<3>{.density = 1120, .gravity = {0, -9.81, 0}}}},
-                               .start = gf::Rest{}};
+  const gf::Problem<3> problem{
+      .fluid = oil.fluid,
+      .boundaries = closed_box<3>(),
+      .bodies = {{.name = "body",
+                  .shape = gf::ball<3>({0, 0.1275, 0}, 0.0075),
+                  .dynamics = gf::Dynamics<3>{.density = 1120, .gravity = {0, -9.81, 0}}}},
+      .start = gf::Rest{}};
   const double size = 0.004 * coarsening;
-  const auto mesh = gf::refine(gf::box_mesh<3>({-0.05, 0, -0.05}, {0.05, 0.16, 0.05}, 5 * size), [=](const Place& x) {
-    const double off_path = (x - Place(0, std::clamp(x.y(), 0.02, 0.1275), 0)).norm();
-    return size + 0.5 * std::max(0.0, off_path - 0.009);
-  });
+  const auto mesh =
+      gf::refine(gf::box_mesh<3>({-0.05, 0, -0.05}, {0.05, 0.16, 0.05}, 5 * size), [=](const Place& x) {
+        const double off_path = (x - Place(0, std::clamp(x.y(), 0.02, 0.1275), 0)).norm();
+        return size + 0.5 * std::max(0.0, off_path - 0.009);
+      });
   const double time_step = 0.2 * size / oil.peak_speed;
-  return settling::fall<3>({mesh, problem, {.time_step = time_step}}, 0.14 + 0.105 / oil.peak_speed, oil.peak_speed, 0.04);
+  return settling::fall<3>({mesh, problem, {.time_step = time_step}}, 0.14 + 0.105 / oil.peak_speed,
+                           oil.peak_speed, 0.04);
 }
 
 /// A cylinder of radius 1 and density 2, on a spring of stiffness 50, in one of radius 2 with ν = 0.01. Small
@@ -116,11 +123,14 @@ inline Outcome cylinder_on_spring(double coarsening) {
       .fluid = {.viscosity = 0.01},
       .bodies = {{.name = "cylinder",
                   .shape = gf::ball<2>({0, 0}, 1),
-                  .dynamics = gf::Dynamics<2>{.density = 2, .translation = {gf::Spring{.stiffness = 50, .rest = 1e-3}, gf::Fixed{}}}},
+                  .dynamics = gf::Dynamics<2>{.density = 2,
+                                              .translation = {gf::Spring{.stiffness = 50, .rest = 1e-3},
+                                                              gf::Fixed{}}}},
                  {"housing", ~gf::ball<2>({0, 0}, 2)}},
       .start = gf::Rest{}};
   const auto lag = static_cast<int>(std::lround(30 / coarsening));  // the steps in a quarter period
-  gf::Solver solver(stokes::mesh(problem, {2.1, 2.1}, 0.1 * coarsening), problem, {.time_step = period / (4 * lag)});
+  gf::Solver solver(stokes::mesh(problem, {2.1, 2.1}, 0.1 * coarsening), problem,
+                    {.time_step = period / (4 * lag)});
   Outcome outcome;
   std::vector<double>& speed = outcome.history["speed"];
   gf::run(solver, 3 * period, [&](const gf::Solver<2>& now) {
@@ -143,16 +153,20 @@ inline Outcome cylinder_on_spring(double coarsening) {
   return outcome;
 }
 
-/// The settling disc's largest acceleration over 0.02 ≤ t ≤ 0.06, at three time steps and for two facet policies.
+/// The settling disc's largest acceleration over 0.02 ≤ t ≤ 0.06, at three time steps and for two facet
+/// policies.
 inline Outcome disc_acceleration(double coarsening) {
   const auto mesh = settling::disc_mesh(0.03 * coarsening, 3.85);
   Outcome outcome;
-  for (const auto& [policy, facets] : {std::pair<std::string, gf::AnyFacets<2>>("SmoothBand", gf::SmoothBand{}), {"NarrowBand", gf::NarrowBand{}}}) {
+  for (const auto& [policy, facets] :
+       {std::pair<std::string, gf::AnyFacets<2>>("SmoothBand", gf::SmoothBand{}),
+        {"NarrowBand", gf::NarrowBand{}}}) {
     for (const double time_step : {2e-3, 2e-4, 2e-5}) {
       const std::string name = fmt::format("{}, Δt = {:g}", policy, time_step * coarsening);
       gf::Solver solver(mesh, settling::disc(), {.time_step = time_step * coarsening}, facets);
       outcome.unknowns = solver.unknowns();
-      outcome.figures.push_back({name, settling::record_acceleration(std::move(solver), name, outcome.history)});
+      outcome.figures.push_back(
+          {name, settling::record_acceleration(std::move(solver), name, outcome.history)});
     }
   }
   return outcome;

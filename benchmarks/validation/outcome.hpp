@@ -22,7 +22,7 @@ struct Figure {
   std::optional<double> published{};
   std::optional<double> allowed{};  ///< the largest difference at coarsening 1
   std::optional<double> scale{};    ///< what the difference is relative to, if not to the published value
-  bool may_be_larger = false;     ///< as an order of convergence may
+  bool may_be_larger = false;       ///< as an order of convergence may
 
   [[nodiscard]] double difference() const {
     return (ours - published.value()) / scale.value_or(std::abs(published.value()));

@@ -26,8 +26,17 @@ PUBLISHED = {
     "wannier": "Wannier's bearing",
     "small-oscillation": "Small oscillation",
     "array": "Periodic array",
+    "moving-ball": "A swirl in a moving ball",
+    "flow-m": "A quadratic flow in 3D, `Linear`",
+    "spheres": "Sphere in a sphere",
+    "duct": "Schäfer–Turek 3D-1Z",
+    "rotating": "Freely rotating cylinder",
+    "settling-disc": "Settling disc",
+    "settling-e2": "Settling sphere, E2",
+    "settling-e4": "Settling sphere, E4",
+    "spring": "Cylinder on a spring",
 }
-LIMITS = ("thin-wall", "high-reynolds")
+LIMITS = ("thin-wall", "high-reynolds", "acceleration")
 BODY_FITTED = "body-fitted"
 # The further coarsenings that show the order.
 SERIES = {"steady": (0.5, 2, 4, 8), "steady-cubic": (2, 4, 8)}
@@ -35,6 +44,9 @@ HISTORIES = {
     "shedding": ("Schäfer–Turek 2D-2", "lift", "c_L"),
     "pulse": ("Schäfer–Turek 2D-3", "lift", "c_L"),
     "oscillating": ("Oscillating in a closed channel", "drag", "c_D"),
+    "settling-disc": ("Settling disc", "speed", "Speed, cm/s"),
+    "settling-e2": ("Settling sphere, E2", "speed", "Speed, m/s"),
+    "settling-e4": ("Settling sphere, E4", "speed", "Speed, m/s"),
     "high-reynolds": ("Re = 2,000, stabilised", "speed", "Top speed"),
 }
 
@@ -45,7 +57,9 @@ def number(value: float | None) -> float:
 
 
 def is_missed(figure: Summary) -> bool:
-    return "allowed" in figure and not abs(number(figure["difference"])) <= figure["allowed"]
+    if "allowed" not in figure or (figure.get("may_be_larger") and number(figure["difference"]) > 0):
+        return False
+    return not abs(number(figure["difference"])) <= figure["allowed"]
 
 
 def published_table(runs: Mapping[str, Summary]) -> str:
@@ -114,13 +128,36 @@ def draw_histories(runs: Mapping[str, Summary]) -> Figure:
             panel.plot(published_times(runs[case]), published, "k.", label="Published")
             panel.set_ylim(-4, 4)  # the impulsive start is off the scale
         for figure in figures:
-            if figure["name"] == f"max {label}":
+            if figure["name"] in (f"max {label}", "Peak speed"):
                 panel.axhline(figure["published"], color="k", lw=0.7, ls="--", label="Published maximum")
         panel.set(xlabel="t", ylabel=label)
         panel.set_title(title, loc="left")
         panel.grid(alpha=0.3)
         panel.legend(loc="lower left", fontsize="small")
     return picture
+
+
+def acceleration_blocks(summary: Summary, folder: Path) -> list[str]:
+    by_policy: dict[str, list[Summary]] = {}
+    for figure in summary["figures"]:
+        by_policy.setdefault(figure["name"].split(", ")[0], []).append(figure)
+    picture = Figure(figsize=(9, 3.2), layout="constrained")
+    for (policy, figures), panel in zip(by_policy.items(), picture.subplots(1, 2, sharey=True), strict=True):
+        for name in [figure["name"] for figure in reversed(figures)]:
+            panel.plot(summary["history"][f"t {name}"], summary["history"][name], lw=1, label=name.split(", ")[1])
+        panel.set(title=policy, xlabel="t, s", ylim=(-50, 150))
+        panel.grid(alpha=0.3)
+    picture.axes[0].set_ylabel("Acceleration, cm/s²")
+    picture.axes[0].legend(fontsize="small")
+    save_picture(picture, folder / "acceleration.png")
+    steps = [figure["name"].split(", ")[1] for figure in next(iter(by_policy.values()))]
+    rows = [[f"`{policy}`", *(f"{figure['ours']:.4g}" for figure in figures)] for policy, figures in by_policy.items()]
+    return [
+        "## A settling disc's acceleration",
+        "The largest, in cm/s², from one step to the next over 0.02 ≤ t ≤ 0.06.",
+        table(["Facets", *steps], rows),
+        "![The acceleration](acceleration.png)",
+    ]
 
 
 def write(runs: Runs, coarsening: float, folder: Path) -> Path:
@@ -130,7 +167,8 @@ def write(runs: Runs, coarsening: float, folder: Path) -> Path:
         "# Published benchmarks",
         "`benchmarks/run validation`, with the default policies unless stated, and each run on one thread. "
         f"Hardware: {hardware()}. Coarsening: {coarsening:g}.",
-        "A difference is relative to the published value, or for the oscillating cylinder to its peak.",
+        "A difference is relative to the published value, or for the oscillating cylinder to its peak. "
+        "An error's is absolute, and an order may exceed its value.",
         published_table({case: main[case] for case in PUBLISHED if case in main}),
     ]
     if series := {case: sizes for case, sizes in runs.items() if len(sizes) > 1}:
@@ -141,6 +179,8 @@ def write(runs: Runs, coarsening: float, folder: Path) -> Path:
         ]
     if "oscillating" in main and BODY_FITTED in main:
         blocks += body_fitted_blocks(main["oscillating"], main[BODY_FITTED])
+    if "acceleration" in main:
+        blocks += acceleration_blocks(main["acceleration"], folder)
     if "thin-wall" in main:
         leaks = main["thin-wall"]["figures"]
         blocks += [

@@ -80,7 +80,7 @@ class Results {
 
   /// Writes and prints the summary, with the example's own figures and options.
   void finish(const gf::Solver<2>& solver, const Json& figures, const Json& own_options) const {
-    Json summary = statistics_json(solver);
+    Json summary = statistics_json(solver, solver.statistics());
     summary.update(figures);
     summary["options"] = own_options;
     summary["options"].update(options_json(options_));

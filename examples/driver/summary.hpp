@@ -58,8 +58,8 @@ inline Json options_json(const Options& options) {
 }
 
 /// The size and the cost of a run that has taken at least one step.
-inline Json statistics_json(const gf::Solver<2>& solver) {
-  const auto statistics = solver.statistics();
+template <int D>
+Json statistics_json(const gf::Solver<D>& solver, const gf::Statistics& statistics) {
   const auto steps = static_cast<double>(statistics.steps);
   Json phases = Json::object();
   for (const auto& phase : statistics.phases) {

@@ -40,7 +40,7 @@ struct OperatorSum {
   /// If not null, a matrix on the velocity nodes and then the pressure nodes, which all components share.
   const SparseRows* scalar = nullptr;
   const SparseRows* assembled = nullptr;  ///< If not null, a matrix on all unknowns.
-  Blocks blocks = Blocks::all;  ///< Of the local systems.
+  Blocks blocks = Blocks::all;            ///< Of the local systems.
 };
 
 /// Adds what a matrix on the nodes gives to one unknown's row.

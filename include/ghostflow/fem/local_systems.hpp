@@ -11,8 +11,8 @@
 
 namespace ghostflow::detail {
 
-/// Where the unknowns lie in a vector: the velocity with its components interleaved, then the pressure, and last
-/// those of free bodies.
+/// Where the unknowns lie in a vector: the velocity with its components interleaved, then the pressure, and
+/// last those of free bodies.
 struct Layout {
   int components = 1;
   int velocity_nodes = 0;
@@ -25,10 +25,13 @@ struct Layout {
   [[nodiscard]] int rigid(int index) const { return fluid_size() + index; }
   [[nodiscard]] int fluid_size() const { return velocity_size() + pressure_nodes; }
   [[nodiscard]] int size() const { return fluid_size() + rigid_unknowns; }
-  [[nodiscard]] bool is_pressure(int unknown) const { return unknown >= velocity_size() && unknown < fluid_size(); }
+  [[nodiscard]] bool is_pressure(int unknown) const {
+    return unknown >= velocity_size() && unknown < fluid_size();
+  }
 
   /// In the order of a local system.
-  void append_unknowns(std::span<const int> nodes, std::span<const int> pressures, std::vector<int>& out) const {
+  void append_unknowns(std::span<const int> nodes, std::span<const int> pressures,
+                       std::vector<int>& out) const {
     for (int component = 0; component < components; ++component) {
       for (const int node : nodes) {
         out.push_back(velocity(node, component));

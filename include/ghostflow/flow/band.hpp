@@ -68,7 +68,8 @@ std::vector<char> band_cells(const Model<D>& model, const Level<D>& level, const
 /// Those of the flagged cells that have a velocity, ascending.
 template <int D>
 std::vector<int> active_cells(const Level<D>& level, const std::vector<char>& inside) {
-  return parallel_select(count(inside), [&](int cell) { return inside[cell] && level.active.velocity_cells[cell]; });
+  return parallel_select(count(inside),
+                         [&](int cell) { return inside[cell] && level.active.velocity_cells[cell]; });
 }
 
 /// The nodes of those active cells that no other active cell has, ascending.

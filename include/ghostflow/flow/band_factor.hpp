@@ -63,7 +63,8 @@ class BandFactor {
   [[nodiscard]] bool still_fits(const System<D>& system) const {
     return age_ <= oldest && travel_ <= farthest_cells * system.model().smallest_cell &&
            is_close(system.coefficients.mass, mass_, 0.01) && is_active_ == system.level().active.is_active &&
-           ((system.bodies().own().matrix.diagonal() - bodies_).array().abs() <= 0.1 * bodies_.array()).all() &&
+           ((system.bodies().own().matrix.diagonal() - bodies_).array().abs() <= 0.1 * bodies_.array())
+               .all() &&
            has_like_weights(system.level().penalties);
   }
 

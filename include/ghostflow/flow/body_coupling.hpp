@@ -41,7 +41,8 @@ class BodyCoupling {
     }
     matrix_.resize(model.layout.size(), model.layout.size());
     matrix_.setFromTriplets(entries.begin(), entries.end());
-    rows_ = parallel_select(model.layout.size(), [&](int row) { return matrix_.innerVector(row).nonZeros() > 0; });
+    rows_ = parallel_select(model.layout.size(),
+                            [&](int row) { return matrix_.innerVector(row).nonZeros() > 0; });
   }
 
   /// On all unknowns; null if no body is free.
@@ -54,8 +55,9 @@ class BodyCoupling {
   void subtract(const Eigen::VectorXd& x, Eigen::VectorXd& out, const IsWanted& is_wanted) const {
     for (const int row : rows_) {
       double sum = 0;
-      for_each_in_row(matrix_, row,
-                      [&](int column, double value) { sum += is_wanted(row, column) ? value * x[column] : 0; });
+      for_each_in_row(matrix_, row, [&](int column, double value) {
+        sum += is_wanted(row, column) ? value * x[column] : 0;
+      });
       out[row] -= sum;
     }
   }
@@ -73,7 +75,8 @@ class BodyCoupling {
     const Layout& layout = model_->layout;
     std::vector<int> cells;
     for (const CutCell<D>& cut : level_->domain().cuts()) {
-      if (std::ranges::any_of(cut.walls, [&](const auto& wall) { return level_->placement.body_of(wall) == free.body; })) {
+      if (std::ranges::any_of(
+              cut.walls, [&](const auto& wall) { return level_->placement.body_of(wall) == free.body; })) {
         cells.push_back(cut.cell);
       }
     }
@@ -82,7 +85,8 @@ class BodyCoupling {
       CellValues<D> values;
       TermScratch scratch;
       for (int i = begin; i < end; ++i) {
-        values.tabulate(level_->domain().map(cells[i]), model_->pressure.basis(), wall_points(free, cells[i]));
+        values.tabulate(level_->domain().map(cells[i]), model_->pressure.basis(),
+                        wall_points(free, cells[i]));
         shares[i] = share_of(free, cells[i], values, scratch);
       }
     });
@@ -121,7 +125,8 @@ class BodyCoupling {
     Points<D> points;
     for (const WallPiece<D>& wall : level_->domain().cut(cell).walls) {
       if (level_->placement.body_of(wall) == free.body) {
-        add_points<D, D - 1>(AffineMap<D>(model_->mesh, cell), wall.corners, model_->rules.surface, points, wall.normal);
+        add_points<D, D - 1>(AffineMap<D>(model_->mesh, cell), wall.corners, model_->rules.surface, points,
+                             wall.normal);
       }
     }
     return points;
@@ -139,7 +144,8 @@ class BodyCoupling {
     const Pose<D>& predicted = level_->placement.unsplit.pose(free.body);
     const int width = count(free.unknowns);
     const int velocities = D * at.nodes();
-    Share share{.on_fluid = Eigen::MatrixXd::Zero(velocities + at.pressure.functions(), width), .on_body = {}};
+    Share share{.on_fluid = Eigen::MatrixXd::Zero(velocities + at.pressure.functions(), width),
+                .on_body = {}};
     std::vector<Pose<D>> modes(width, predicted);
     std::vector<std::vector<Vec<D>>> velocity(width, at.positions);
     for (int j = 0; j < width; ++j) {
@@ -159,8 +165,9 @@ class BodyCoupling {
     for (int q = 0; q < at.points(); ++q) {
       // The part of the traction that the wall's own velocity gives.
       const auto traction = [&](const Pose<D>& pose, const Vec<D>& wall_velocity) -> Vec<D> {
-        return at.weights[q] * (transposed_gradient_flux<D>(model_->nu, skew(pose.angular_velocity), at.normals[q]) -
-                                nitsche.penalty * wall_velocity);
+        return at.weights[q] *
+               (transposed_gradient_flux<D>(model_->nu, skew(pose.angular_velocity), at.normals[q]) -
+                nitsche.penalty * wall_velocity);
       };
       const Vec<D> given = traction(predicted, predicted.velocity_at(at.positions[q]));
       for (int j = 0; j < width; ++j) {

@@ -76,7 +76,8 @@ class BodyStep {
     Eigen::VectorXd resistance = laws.matrix.diagonal();
     for (const FreeBody<D>& free : model_->free_bodies) {
       for (const RigidUnknown& unknown : free.unknowns) {
-        resistance[unknown.index] += rate_ * std::abs(free.volume) + 30 * model_->nu * std::pow(free.radius, D - 2);
+        resistance[unknown.index] +=
+            rate_ * std::abs(free.volume) + 30 * model_->nu * std::pow(free.radius, D - 2);
       }
     }
     return resistance;
@@ -145,8 +146,11 @@ class BodyStep {
     const Vec<D> centre = free.centre.template head<D>();
     const Vec<D> arm = given.rotation * (centre - given.pivot);
     const Rigid coordinates = rigid(Vec<D>(given.to_world(centre) - centre), given.angle);
-    const Rigid velocity = rigid(Vec<D>(given.velocity + skew(given.angular_velocity) * arm), given.angular_velocity);
-    const auto is_prescribed = [](const Freedom& freedom) { return std::holds_alternative<Prescribed>(freedom); };
+    const Rigid velocity =
+        rigid(Vec<D>(given.velocity + skew(given.angular_velocity) * arm), given.angular_velocity);
+    const auto is_prescribed = [](const Freedom& freedom) {
+      return std::holds_alternative<Prescribed>(freedom);
+    };
     for (int component = 0; component < count(free.freedoms); ++component) {
       if (const Freedom& freedom = free.freedoms[component]; !is_moved_by_forces(freedom)) {
         next.state.coordinates[component] = is_prescribed(freedom) ? coordinates[component] : 0;

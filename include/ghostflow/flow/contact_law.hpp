@@ -77,8 +77,8 @@ class ContactLaw {
 
   /// The contact that a solution passes fastest, or null if none by more than `tolerance`.
   [[nodiscard]] const Contact* broken(const Eigen::VectorXd& unknowns, double tolerance) const {
-    const auto worst =
-        std::ranges::min_element(contacts_, {}, [&](const Contact& contact) { return contact.slack_at(unknowns); });
+    const auto worst = std::ranges::min_element(
+        contacts_, {}, [&](const Contact& contact) { return contact.slack_at(unknowns); });
     return worst != contacts_.end() && worst->slack_at(unknowns) < -tolerance ? &*worst : nullptr;
   }
 
@@ -113,7 +113,8 @@ class ContactLaw {
       int worst = 0;
       double change = 0;
       for (int i = 0; i < count(contacts_); ++i) {
-        const double wanted = std::max(-speeds[i], -contacts_[i].slack_at(unknowns) - speeds[i] / stiffness_over_resistance);
+        const double wanted =
+            std::max(-speeds[i], -contacts_[i].slack_at(unknowns) - speeds[i] / stiffness_over_resistance);
         if (std::abs(wanted) > std::abs(change)) {
           worst = i;
           change = wanted;

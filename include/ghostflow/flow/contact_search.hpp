@@ -42,7 +42,8 @@ class ContactSearch {
   }
 
   /// `speed` is V, the fastest that a wall moves.
-  [[nodiscard]] std::vector<Contact> find(const Placement<D>& placement, double speed, double time_step) const {
+  [[nodiscard]] std::vector<Contact> find(const Placement<D>& placement, double speed,
+                                          double time_step) const {
     std::vector<Contact> contacts;
     if (model_->layout.rigid_unknowns == 0) {
       return contacts;
@@ -152,7 +153,8 @@ class ContactSearch {
                     std::vector<Contact>& contacts) const {
     const bool is_free = free_of_[point.body] != nullptr;
     for (const int other : nearby.bodies) {
-      if (other != point.body && (is_free || free_of_[other] != nullptr) && !joined_.contains({point.body, other})) {
+      if (other != point.body && (is_free || free_of_[other] != nullptr) &&
+          !joined_.contains({point.body, other})) {
         const PlacedShape<D> shape = shape_of(scene, other, point.cut.cell);
         add_contact(scene, point, {other, -shape.distance(point.x), -shape.normal(point.x)}, contacts);
       }
@@ -166,7 +168,8 @@ class ContactSearch {
       const Vec<D> away = point.x - closest_point(model_->mesh, side, point.x);
       if (away.norm() < nearest.distance) {
         const bool touches = away.norm() < 1e-6 * model_->mesh.cell_size(side.cells[0]);
-        const Vec<D> normal = touches ? Vec<D>(-normal_over_height(model_->mesh, side.cells[0], facet)) : away;
+        const Vec<D> normal =
+            touches ? Vec<D>(-normal_over_height(model_->mesh, side.cells[0], facet)) : away;
         nearest = {obstacle_of(facet), away.norm(), normal.normalized()};
       }
     }
@@ -175,13 +178,15 @@ class ContactSearch {
 
   /// The part of a direction that lies along the wall's own normals at a point. A push along it gives a round
   /// body no torque, wherever the point lies. At an edge or a corner there are two normals or more.
-  [[nodiscard]] Vec<D> along_own_normals(const Scene& scene, const WallPoint& point, const Vec<D>& direction) const {
+  [[nodiscard]] Vec<D> along_own_normals(const Scene& scene, const WallPoint& point,
+                                         const Vec<D>& direction) const {
     Mat<D> across = Mat<D>::Identity();
     std::set<int> level_sets;
     Vec<D> normal = Vec<D>::Zero();
     for (const WallPiece<D>& wall : point.cut.walls) {
       if (scene.placement.body_of(wall) == point.body && level_sets.insert(wall.level_set).second) {
-        normal = scene.placement.unsplit[wall.level_set].normal(point.x, model_->mesh.cell_size(point.cut.cell));
+        normal =
+            scene.placement.unsplit[wall.level_set].normal(point.x, model_->mesh.cell_size(point.cut.cell));
         if (const Vec<D> rest = across * normal; rest.norm() > 0.01) {
           across -= rest * rest.transpose() / rest.squaredNorm();
         }
@@ -204,13 +209,16 @@ class ContactSearch {
     // The point lies on the flat cut, a little off the true wall.
     const double gap = obstacle.distance - shape_of(scene, point.body, cell).distance(point.x);
     const double least = least_gap(cell);
-    const double braking_time = std::max(braking_steps * scene.time_step, least / (scene.speed + model_->nu / least));
-    Contact contact{.slack = std::max((gap - least) / braking_time, -parting_share * scene.speed), .body = point.body};
+    const double braking_time =
+        std::max(braking_steps * scene.time_step, least / (scene.speed + model_->nu / least));
+    Contact contact{.slack = std::max((gap - least) / braking_time, -parting_share * scene.speed),
+                    .body = point.body};
     add_side(scene, point.body, point.x, obstacle.normal, own, contact);
     if (obstacle.index >= 0) {
       add_side(scene, obstacle.index, point.x, -obstacle.normal, -obstacle.normal, contact);
     }
-    if (std::ranges::any_of(contact.terms, [](const Contact::Term& term) { return std::abs(term.factor) > 0.05; })) {
+    if (std::ranges::any_of(contact.terms,
+                            [](const Contact::Term& term) { return std::abs(term.factor) > 0.05; })) {
       contacts.push_back(std::move(contact));
     }
   }

@@ -54,21 +54,27 @@ class FastPath {
   using Band = std::conditional_t<mends_each_block, VelocityBand<D>, Subsystem<D>>;
 
   Band& factorise_band(const System<D>& system, const Eigen::VectorXd& state) {
-    const auto cells = [&](const BandWidth& width) { return band_cells(system.model(), system.level(), width); };
+    const auto cells = [&](const BandWidth& width) {
+      return band_cells(system.model(), system.level(), width);
+    };
     constexpr Linearisation convective = mends_each_block ? Linearisation::oseen : Linearisation::newton;
     const Linearisation linearisation = kept_.is_convective() ? convective : Linearisation::stokes;
     if constexpr (mends_each_block) {
-      Band& band = band_.update(system, linearisation, [&] { return Band(system, cells(tight_band), state, linearisation); });
+      Band& band = band_.update(system, linearisation,
+                                [&] { return Band(system, cells(tight_band), state, linearisation); });
       kept_.follow(system, state, cells(wide_band), band.body_resistance);
       return band;
     } else {
-      return band_.update(system, linearisation, [&] { return Band(system, cells(wide_band), state, linearisation, FactorUse::passing); });
+      return band_.update(system, linearisation, [&] {
+        return Band(system, cells(wide_band), state, linearisation, FactorUse::passing);
+      });
     }
   }
 
   /// From here on the band's residual stays small, so the block step can leave it out.
   void solve_band_first(const System<D>& system, Band& band, Eigen::VectorXd& state, PhaseClock& clock) {
-    clock.time(Work::residual, [&] { system.residual_on(band.cells(), band.block.unknowns, state, band_residual_); });
+    clock.time(Work::residual,
+               [&] { system.residual_on(band.cells(), band.block.unknowns, state, band_residual_); });
     clock.time(Work::band_solves, [&] {
       band.block.take(band_residual_.data());
       band.block.relax(state.data());
@@ -76,8 +82,8 @@ class FastPath {
   }
 
   /// u* = A⁻¹r, p = S⁻¹(B u* − r_p), u = u* − A⁻¹Bᵀp. It leaves u* and p in place of the residual.
-  void block_step(const System<D>& system, SchwarzBlock& band, Eigen::VectorXd& residual, Eigen::VectorXd& correction,
-                  PhaseClock& clock) {
+  void block_step(const System<D>& system, SchwarzBlock& band, Eigen::VectorXd& residual,
+                  Eigen::VectorXd& correction, PhaseClock& clock) {
     const auto mend = [&](Eigen::VectorXd& velocity) {
       system.keep_free(velocity);
       if constexpr (mends_each_block) {
@@ -90,7 +96,8 @@ class FastPath {
       system.subtract_coupling(BulkTerms::divergence, residual, residual);
       system.level().closed.balance(residual);
     });
-    clock.time(Work::pressure_solves, [&] { kept_.solve_pressure(&residual[system.model().layout.pressure(0)]); });
+    clock.time(Work::pressure_solves,
+               [&] { kept_.solve_pressure(&residual[system.model().layout.pressure(0)]); });
     clock.time(Work::coupling, [&] {
       parallel_zero(correction);
       system.subtract_coupling(BulkTerms::gradient, residual, correction);

@@ -74,8 +74,10 @@ struct FreeBody {
   void weigh(const Mesh<D>& mesh, const Body<D>& given) {
     const bool container = is_container(mesh, given);
     if (container && !(dynamics.mass && dynamics.inertia)) {
-      fail("The container \"{}\" has no outside, so its shape gives it no mass. Give its mass and its inertia.",
-           given.name);
+      fail(
+          "The container \"{}\" has no outside, so its shape gives it no mass. Give its mass and its "
+          "inertia.",
+          given.name);
     }
     const Pose<D> pose = checked_pose(given, 0, 1e-6);
     const Vec<D> origin = pose.to_body((mesh.lower() + mesh.upper()) / 2);
@@ -88,7 +90,8 @@ struct FreeBody {
     }
     const Vec<D> offset = moments.col(D).template head<D>() / volume;
     Mat<3> spread = Mat<3>::Zero();
-    spread.topLeftCorner<D, D>() = moments.template topLeftCorner<D, D>() / volume - offset * offset.transpose();
+    spread.topLeftCorner<D, D>() =
+        moments.template topLeftCorner<D, D>() / volume - offset * offset.transpose();
     centroid = in_space(Vec<D>(origin + offset));
     centre_of_mass = dynamics.centre_of_mass ? in_space(*dynamics.centre_of_mass) : centroid;
     radius = std::sqrt(spread.trace());

@@ -29,10 +29,11 @@ class KeptFactors {
       return;
     }
     const FlowScales& scales = system.level().penalties.scales;
-    // Convection makes the factors dearer, so it must save iterations to pay. A penalty on every facet hides it.
+    // Convection makes the factors dearer, so it must save iterations to pay. A penalty on every facet hides
+    // it.
     const double noticeable = system.resting().empty() ? 0.3 : 0.6;
-    const bool convective =
-        crossing_rate(system, state) > mass * (convective_ || fewest_ > expected_iterations ? 0.15 : noticeable);
+    const bool convective = crossing_rate(system, state) >
+                            mass * (convective_ || fewest_ > expected_iterations ? 0.15 : noticeable);
     const bool new_weights = (!system.resting().empty() || system.level().has_grad_div) && scales != scales_;
     const std::optional<double> made_for = std::exchange(mass_, std::nullopt);  // in case the backend throws
     const bool new_velocity = new_step || new_weights || convective || convective_;
@@ -73,7 +74,8 @@ class KeptFactors {
 
   [[nodiscard]] bool is_convective() const { return convective_; }
   void solve_velocity(double* values) const { velocity_(values); }
-  /// For a gradient. That is smooth, so this can do without the penalty and convection, which make a solve dear.
+  /// For a gradient. That is smooth, so this can do without the penalty and convection, which make a solve
+  /// dear.
   void project(double* values) const { (projection_ ? projection_ : velocity_)(values); }
   void solve_pressure(double* values) { schur_.value().solve(values); }
 
@@ -90,14 +92,15 @@ class KeptFactors {
     double largest = 0;
     for (int cell = 0; cell < model.cells(); ++cell) {
       if (system.level().domain().sides()[cell] == Side::fluid) {
-        largest = std::max(largest, at_node<D>(state, model.velocity.nodes(cell)[0]).norm() / model.mesh.cell_size(cell));
+        largest = std::max(
+            largest, at_node<D>(state, model.velocity.nodes(cell)[0]).norm() / model.mesh.cell_size(cell));
       }
     }
     return largest * model.degree() * system.coefficients.convection;
   }
 
-  /// The sparsest factors that are accurate enough. Where viscosity dominates, a full one would not fit in 3D,
-  /// so there the sparse one smooths above a full factor on the vertices.
+  /// The sparsest factors that are accurate enough. Where viscosity dominates, a full one would not fit in
+  /// 3D, so there the sparse one smooths above a full factor on the vertices.
   void factorise_velocity(const System<D>& system, FactorUse use, const Eigen::VectorXd* state) {
     constexpr std::array drops{0.015, 0.003};
     constexpr double plain_drop = D == 2 ? drops[0] : 0.005;
@@ -130,7 +133,8 @@ class KeptFactors {
       }
       if constexpr (D == 3) {
         if (error < 2) {
-          const auto levels = std::make_shared<const TwoLevel<D>>(linear, matrices.on_vertices(), velocity_, backend, use);
+          const auto levels =
+              std::make_shared<const TwoLevel<D>>(linear, matrices.on_vertices(), velocity_, backend, use);
           velocity_ = [levels](double* values) { levels->solve(values); };
           return;
         }

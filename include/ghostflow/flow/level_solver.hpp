@@ -67,7 +67,8 @@ class LevelSolver {
     for (double stride = 1; reached < 1;) {
       system_.coefficients.convection = std::min(1.0, reached + stride);
       guess_ = solution.state;
-      const Outcome outcome = is_fast_when_steady() ? iterate_steady(solution.state) : whole(first_choice(), solution.state);
+      const Outcome outcome =
+          is_fast_when_steady() ? iterate_steady(solution.state) : whole(first_choice(), solution.state);
       if (outcome.converged) {
         reached = system_.coefficients.convection;
         stride *= 2;
@@ -94,7 +95,8 @@ class LevelSolver {
   PhaseClock clock;
 
  private:
-  static constexpr Patience patience_in_step = D == 2 ? Patience{.most = 100, .window = 12, .gain = 3} : Patience{.most = 300, .window = 30, .gain = 3};
+  static constexpr Patience patience_in_step = D == 2 ? Patience{.most = 100, .window = 12, .gain = 3}
+                                                      : Patience{.most = 300, .window = 30, .gain = 3};
   static constexpr Patience patience_when_steady{.most = 400, .window = 30, .gain = 3};
 
   [[nodiscard]] bool may_be_fast() const {

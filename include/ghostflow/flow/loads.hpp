@@ -59,7 +59,8 @@ Kinematics<D> kinematics_of(const Solution<D>& solution, int body) {
   for (int i = 0; i < count(model.free_bodies); ++i) {
     if (const BodyState& state = solution.bodies[i]; model.free_bodies[i].body == body) {
       return {pose.pivot + state.coordinates.head<D>(), pose.velocity,
-              spin_of<D>(rotation_vector_of(state.orientation, state.coordinates.tail<3>())), pose.angular_velocity};
+              spin_of<D>(rotation_vector_of(state.orientation, state.coordinates.tail<3>())),
+              pose.angular_velocity};
     }
   }
   const Vec<D> arm = centre_arm(model.problem.bodies[body], pose);

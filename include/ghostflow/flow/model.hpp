@@ -65,7 +65,8 @@ struct Model {
       if (const int unknown = unknowns[i]; unknown < layout.velocity_size()) {
         points.col(i) = velocity_points[unknown / D];
       } else {
-        points.col(i) = layout.is_pressure(unknown) ? pressure_points[unknown - layout.velocity_size()] : mesh.upper();
+        points.col(i) =
+            layout.is_pressure(unknown) ? pressure_points[unknown - layout.velocity_size()] : mesh.upper();
       }
     }
     return points;

@@ -80,9 +80,9 @@ class TileSearch {
   /// Round the axis of a body that turns, and otherwise as near the mesh as leaves room for the band.
   [[nodiscard]] Tile<D> best() const {
     const Vec<D> pivot = start_.pivot + start_.displacement;
-    if (Tile<D> on_axis(mesh_->periods(), Vec<D>::Zero()); parts_of(body_->motion).pivot &&
-                                                           clearance(*mesh_, *body_, start_, on_axis, 0).cells > 0 &&
-                                                           keeps_walls(on_axis)) {
+    if (Tile<D> on_axis(mesh_->periods(), Vec<D>::Zero());
+        parts_of(body_->motion).pivot && clearance(*mesh_, *body_, start_, on_axis, 0).cells > 0 &&
+        keeps_walls(on_axis)) {
       return on_axis;
     }
     Tile<D> tile(mesh_->periods(), (mesh_->lower() + mesh_->upper()) / 2 - pivot);

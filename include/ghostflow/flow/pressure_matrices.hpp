@@ -13,8 +13,8 @@
 
 namespace ghostflow::detail {
 
-/// The α of the Schur complement. To long waves, the walls' friction acts as inertia does: 12 ν/H² in a channel
-/// of width H. So it is positive in steady flow too.
+/// The α of the Schur complement. To long waves, the walls' friction acts as inertia does: 12 ν/H² in a
+/// channel of width H. So it is positive in steady flow too.
 template <int D>
 double schur_inertia(const System<D>& system) {
   const Model<D>& model = system.model();
@@ -37,8 +37,8 @@ template <int D>
 class PressureMatrices {
  public:
   /// `cells` ascend. The dry part of each counts with `dry_share`.
-  PressureMatrices(const System<D>& system, double inertia, const std::vector<int>& cells, const Selection& rows,
-                   double dry_share) {
+  PressureMatrices(const System<D>& system, double inertia, const std::vector<int>& cells,
+                   const Selection& rows, double dry_share) {
     const Model<D>& model = system.model();
     const Level<D>& level = system.level();
     const LagrangeBasis<D>& basis = model.pressure.basis();
@@ -90,9 +90,11 @@ class PressureMatrices {
         points.clear();
         system.level().domain().add_outer_points(facet, model.rules.surface, points);
         values.tabulate({model.mesh, cell, model.pressure.basis()}, model.pressure.basis(), points);
-        const double penalty = stiffness * trace_constant * normal_over_height(model.mesh, cell, facet).norm();
+        const double penalty =
+            stiffness * trace_constant * normal_over_height(model.mesh, cell, facet).norm();
         const double consistency = system.level().domain().is_cut(cell) ? 0 : stiffness;
-        add_no_slip(values, {consistency, penalty}, systems[static_cast<int>(place - cells.begin())].shared, scratch);
+        add_no_slip(values, {consistency, penalty}, systems[static_cast<int>(place - cells.begin())].shared,
+                    scratch);
       }
     }
   }

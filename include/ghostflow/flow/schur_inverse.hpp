@@ -25,7 +25,9 @@ class SchurInverse {
  public:
   /// With a state, it has that state's transport.
   SchurInverse(const System<D>& system, FactorUse use, const Eigen::VectorXd* state)
-      : inertia_(schur_inertia(system)), sides_(system.level().domain().sides()), penalty_(system.pressure_penalty()) {
+      : inertia_(schur_inertia(system)),
+        sides_(system.level().domain().sides()),
+        penalty_(system.pressure_penalty()) {
     const Model<D>& model = system.model();
     std::vector<int> cells(model.cells());
     std::iota(cells.begin(), cells.end(), 0);
@@ -34,7 +36,8 @@ class SchurInverse {
     LinearSystem inertial{.matrix = matrices.inertial + penalty_, .points = points_of(model, all)};
     LinearSystem viscous{.matrix = matrices.viscous + penalty_, .points = inertial.points};
     pin_closed_regions(system, all, inertial.matrix);
-    // Where inertia dominates, the viscous part matters only for the shortest waves, and its diagonal will do.
+    // Where inertia dominates, the viscous part matters only for the shortest waves, and its diagonal will
+    // do.
     bool is_minor = true;
     std::vector<double> share(all.size());  // of inertia against the penalty
     std::vector<double> diagonal(all.size());
@@ -51,7 +54,8 @@ class SchurInverse {
       transport_ = transport.transpose();
     }
     inertial_.whole = model.scheme.backend.factorise(std::move(inertial), use);
-    viscous_.whole = is_minor ? scaling_by(std::move(diagonal)) : model.scheme.backend.factorise(std::move(viscous), use);
+    viscous_.whole =
+        is_minor ? scaling_by(std::move(diagonal)) : model.scheme.backend.factorise(std::move(viscous), use);
   }
 
   /// Whether all the fluid that was dry when it was made lies among these cells.
@@ -66,7 +70,8 @@ class SchurInverse {
 
   /// From now on, each solve begins and ends with one on these cells, as the walls cut them at present. Free
   /// bodies give way to the pressure, against `body_resistance`.
-  void follow(const System<D>& system, const std::vector<char>& inside, const Eigen::MatrixXd& body_resistance) {
+  void follow(const System<D>& system, const std::vector<char>& inside,
+              const Eigen::MatrixXd& body_resistance) {
     const Model<D>& model = system.model();
     const std::vector<int> cells = active_cells(system.level(), inside);
     Selection chosen(model.pressure.size());
@@ -85,7 +90,8 @@ class SchurInverse {
       std::vector<int> pressures(model.pressure.size());
       std::iota(pressures.begin(), pressures.end(), model.layout.velocity_size());
       auto [columns, rows] = border_of(*bodies, model.layout, pressures);
-      bodies_.emplace([&](double* values) { inertial_.solve(values); }, std::move(columns), std::move(rows), -body_resistance);
+      bodies_.emplace([&](double* values) { inertial_.solve(values); }, std::move(columns), std::move(rows),
+                      -body_resistance);
     }
   }
 
@@ -138,7 +144,9 @@ class SchurInverse {
 
   /// Fixes the constant of each closed region that lies wholly among the chosen nodes.
   static void pin_closed_regions(const System<D>& system, const Selection& chosen, SparseRows& matrix) {
-    const auto row_of = [&](int unknown) { return chosen.index_of[unknown - system.model().layout.velocity_size()]; };
+    const auto row_of = [&](int unknown) {
+      return chosen.index_of[unknown - system.model().layout.velocity_size()];
+    };
     for (const auto& region : system.level().closed.regions) {
       if (std::ranges::all_of(region.unknowns, [&](int unknown) { return row_of(unknown) >= 0; })) {
         matrix.coeffRef(row_of(region.anchor), row_of(region.anchor)) *= 2;

@@ -134,7 +134,7 @@ struct Solution {
   Eigen::VectorXd history;  ///< ∂u/∂t is mass × u + history
   double mass = 0;
   std::vector<Load<D>> loads;  ///< on each body
-  BodyStates bodies;  ///< of the free ones
+  BodyStates bodies;           ///< of the free ones
 
  private:
   /// Given both bases at the point.

@@ -107,7 +107,8 @@ void Solver<D>::set_up(const Mesh<D>& mesh, const Problem<D>& problem, const Set
   double seconds = 0;
   {
     const detail::Stopwatch watch(seconds);
-    stepper_.reset(std::make_unique<detail::Stepper<D>>(mesh, problem, settings, std::move(scheme)).release());
+    stepper_.reset(
+        std::make_unique<detail::Stepper<D>>(mesh, problem, settings, std::move(scheme)).release());
   }
   stepper_->setup_seconds() += seconds;
 }

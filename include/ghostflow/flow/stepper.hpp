@@ -113,7 +113,8 @@ class Stepper {
     const std::array steps{step, history[0].step};
     const std::vector<double> beta = scheme.coefficients(std::span(steps).first(scheme.levels()));
     const BodyStep<D> bodies(model_, history, time, beta, time_scale());
-    const std::shared_ptr<Level<D>> level = clock.time(Work::geometry, [&] { return cut_mesh(time, bodies); });
+    const std::shared_ptr<Level<D>> level =
+        clock.time(Work::geometry, [&] { return cut_mesh(time, bodies); });
     clock.time(Work::history, [&] { recall(history, level, beta); });
     solve_with_contacts(bodies, use);
     set_body_velocities(*level);
@@ -129,7 +130,8 @@ class Stepper {
   }
 
   /// Gives trial_ its level, the earlier states' part of the time derivative, and a first guess.
-  void recall(History<D>& history, const std::shared_ptr<const Level<D>>& level, std::span<const double> beta) {
+  void recall(History<D>& history, const std::shared_ptr<const Level<D>>& level,
+              std::span<const double> beta) {
     trial_.level = level;
     history.require_cover(model_, *level, count(beta) - 1);
     history.move_to(model_, level);
@@ -148,15 +150,19 @@ class Stepper {
     constexpr int most_solves = 6;
     const double speed = trial_speeds_.wall(model_.settings);
     const BodyEquations laws = bodies.equations();
-    ContactLaw law(contacts_->find(trial_.level->placement, speed, time_step_), bodies.rough_resistance(laws), bodies.last_contact());
+    ContactLaw law(contacts_->find(trial_.level->placement, speed, time_step_), bodies.rough_resistance(laws),
+                   bodies.last_contact());
     solver_.solve_step(trial_, use, law.added_to(laws));
     for (int solves = 1; solves < most_solves && law.revise(rigid_unknowns(trial_), 1e-3 * speed); ++solves) {
       solver_.solve_step(trial_, use, law.added_to(laws));
     }
     const Eigen::VectorXd unknowns = rigid_unknowns(trial_);
     if (const Contact* contact = speed > 0 ? law.broken(unknowns, 0.2 * speed) : nullptr) {
-      fail("At t = {:g} the free body \"{}\" is squeezed between walls or bodies, and cannot give way. Leave it room, or lower "
-           "Settings::contact_gap.", trial_.level->time(), model_.problem.bodies[contact->body].name);
+      fail(
+          "At t = {:g} the free body \"{}\" is squeezed between walls or bodies, and cannot give way. Leave "
+          "it room, or lower "
+          "Settings::contact_gap.",
+          trial_.level->time(), model_.problem.bodies[contact->body].name);
     }
     trial_.bodies = bodies.corrected(unknowns, law.push(unknowns));
   }
@@ -164,7 +170,8 @@ class Stepper {
   void set_body_velocities(Level<D>& level) const {
     for (int i = 0; i < count(model_.free_bodies); ++i) {
       const Rigid& velocity = trial_.bodies[i].velocity;
-      level.placement.unsplit.set_velocity(model_.free_bodies[i].body, velocity.head<D>(), spin_of<D>(velocity.tail<3>()));
+      level.placement.unsplit.set_velocity(model_.free_bodies[i].body, velocity.head<D>(),
+                                           spin_of<D>(velocity.tail<3>()));
     }
   }
 
@@ -187,7 +194,8 @@ class Stepper {
     speeds_.observe_solution(model_, level().domain(), solution_.state);
   }
 
-  /// In steady flow, free bodies take the velocities at which their forces balance. At a start they keep theirs.
+  /// In steady flow, free bodies take the velocities at which their forces balance. At a start they keep
+  /// theirs.
   void solve_steady(bool convection) {
     const BodyStep<D> bodies(model_, time_scale());
     const auto level = cut_mesh(0, bodies);

@@ -27,7 +27,8 @@ class Subsystem {
       return;
     }
     // Grad-div is in the force on a free body, but not in what the body does to the fluid.
-    const bool is_one_sided = model.scheme.terms.mixed_penalty || (system.level().has_grad_div && model.layout.rigid_unknowns > 0);
+    const bool is_one_sided =
+        model.scheme.terms.mixed_penalty || (system.level().has_grad_div && model.layout.rigid_unknowns > 0);
     LinearSystem linear{.points = model.points_of(chosen.members),
                         .symmetric = linearisation == Linearisation::stokes && !is_one_sided};
     split(system, chosen, system.jacobian_rows(chosen, cells_, state, linearisation), linear.matrix);
@@ -64,12 +65,15 @@ class Subsystem {
 
   /// Parts the rows into the square matrix and the coupling to the free unknowns outside.
   void split(const System<D>& system, const Selection& chosen, const SparseRows& rows, SparseRows& square) {
-    const auto if_outside = [&](int column) { return chosen.index_of[column] < 0 && system.is_free(column) ? column : -1; };
+    const auto if_outside = [&](int column) {
+      return chosen.index_of[column] < 0 && system.is_free(column) ? column : -1;
+    };
     select_columns(rows, chosen).swap(square);
     select_columns(rows, if_outside, count(chosen.index_of)).swap(block.to_outside);
   }
 
-  /// At the upper corner of all that it couples to, a body's unknown joins the first separator through the body.
+  /// At the upper corner of all that it couples to, a body's unknown joins the first separator through the
+  /// body.
   static void place_rigid_unknowns(int rigid_unknowns, LinearSystem& linear) {
     const int first = static_cast<int>(linear.matrix.rows()) - rigid_unknowns;
     for (int row = first; row < linear.matrix.rows(); ++row) {

@@ -33,7 +33,8 @@ class System {
         backflow_(model.layout) {}
 
   /// Sets up mass × u + history + ... = f. The level must outlive every use.
-  void assemble(const Level<D>& level, const Coefficients& given, const Eigen::VectorXd& history, const BodyEquations& laws) {
+  void assemble(const Level<D>& level, const Coefficients& given, const Eigen::VectorXd& history,
+                const BodyEquations& laws) {
     level_ = &level;
     coefficients = given;
     const Domain<D>& domain = level.domain();
@@ -122,7 +123,8 @@ class System {
 
   /// Some rows of the Jacobian at a state. `cells` must hold every active cell that has one of them.
   [[nodiscard]] SparseRows jacobian_rows(const Selection& rows, const std::vector<int>& cells,
-                                         const Eigen::VectorXd& state, Linearisation linearisation, Blocks blocks = Blocks::all) const {
+                                         const Eigen::VectorXd& state, Linearisation linearisation,
+                                         Blocks blocks = Blocks::all) const {
     const Domain<D>& domain = level_->domain();
     LocalSystems rest(model_->layout);
     for (const int cell : cells) {
@@ -143,8 +145,11 @@ class System {
     });
     const LocalSystems backflow =
         backflow_.jacobian(linearisation == Linearisation::stokes ? 0 : coefficients.convection, state);
-    return assemble_rows(
-        {.systems = {&cells_, &outer_, &patches_, &rest, &backflow}, .scalar = resting_.matrix(), .assembled = blocks == Blocks::all ? bodies_.matrix() : nullptr, .blocks = blocks}, rows);
+    return assemble_rows({.systems = {&cells_, &outer_, &patches_, &rest, &backflow},
+                          .scalar = resting_.matrix(),
+                          .assembled = blocks == Blocks::all ? bodies_.matrix() : nullptr,
+                          .blocks = blocks},
+                         rows);
   }
 
   /// J, the pressure's penalties, on the pressure nodes.

@@ -81,22 +81,27 @@ void validate_freedoms(const Body<D>& body, const Dynamics<D>& dynamics, bool st
   const auto freedoms = freedoms_of(dynamics);
   for (int i = 0; i < count(freedoms); ++i) {
     if (start[i] != 0 && !is_moved_by_forces(freedoms[i])) {
-      fail("{} is {} {} {}, where it is not free. Free it there, or leave that at 0.", of_body("starting velocity"),
-           start[i], i < 3 ? "along" : "about", "xyz"[i % 3]);
+      fail("{} is {} {} {}, where it is not free. Free it there, or leave that at 0.",
+           of_body("starting velocity"), start[i], i < 3 ? "along" : "about", "xyz"[i % 3]);
     }
     if (const auto* spring = std::get_if<Spring>(&freedoms[i])) {
       require_not_negative(of_body("spring's stiffness"), spring->stiffness);
       require_not_negative(of_body("spring's damping"), spring->damping);
       require_finite(of_body("spring's rest position"), spring->rest);
       if (steady && spring->stiffness > 0) {
-        fail("Steady flow leaves \"{}\" where it stands, so its spring cannot settle. Step in time instead.", body.name);
+        fail("Steady flow leaves \"{}\" where it stands, so its spring cannot settle. Step in time instead.",
+             body.name);
       }
     }
   }
-  const auto is_prescribed = [](const Freedom& freedom) { return std::holds_alternative<Prescribed>(freedom); };
+  const auto is_prescribed = [](const Freedom& freedom) {
+    return std::holds_alternative<Prescribed>(freedom);
+  };
   if (!parts_of(body.motion).terms.empty() && std::ranges::none_of(freedoms, is_prescribed)) {
-    fail("The free body \"{}\" has a motion that nothing follows. Make a degree of freedom Prescribed, or leave the motion out.",
-         body.name);
+    fail(
+        "The free body \"{}\" has a motion that nothing follows. Make a degree of freedom Prescribed, or "
+        "leave the motion out.",
+        body.name);
   }
 }
 
@@ -115,8 +120,10 @@ void validate_dynamics(const Body<D>& body, const Dynamics<D>& dynamics, bool st
   require_finite(of_body("centre of mass"), dynamics.centre_of_mass.value_or(Vec<D>::Zero()));
   require_finite(of_body("gravity"), dynamics.gravity);
   if (body.wall_velocity || changes_shape(body)) {
-    fail("The free body \"{}\" has a wall_velocity or a shape that changes, but it must be rigid. Leave that out, or its dynamics.",
-         body.name);
+    fail(
+        "The free body \"{}\" has a wall_velocity or a shape that changes, but it must be rigid. Leave that "
+        "out, or its dynamics.",
+        body.name);
   }
   validate_freedoms(body, dynamics, steady);
 }

@@ -65,10 +65,12 @@ class VelocityBand {
   /// Each row serves `columns` components.
   void set_coupling_to_outside(const SparseRows& rows, const Selection& chosen, int columns) {
     const int size = count(chosen.index_of);
-    const SparseRows outside = select_columns(rows, [&](int column) { return chosen.index_of[column] < 0 ? column : -1; }, size);
+    const SparseRows outside =
+        select_columns(rows, [&](int column) { return chosen.index_of[column] < 0 ? column : -1; }, size);
     std::vector<RowChunk> copies(1);
     for (int row = 0; row < chosen.size() * columns; ++row) {
-      for_each_in_row(outside, row / columns, [&](int column, double value) { copies[0].add(column + row % columns, value); });
+      for_each_in_row(outside, row / columns,
+                      [&](int column, double value) { copies[0].add(column + row % columns, value); });
       copies[0].end_row();
     }
     join_rows(std::move(copies), chosen.size() * columns, size).swap(block.to_outside);
@@ -77,7 +79,8 @@ class VelocityBand {
   void add_bodies(const Layout& layout, const SparseRows& bodies, const Eigen::MatrixXd& own) {
     const int size = count(block.unknowns);
     auto [columns, rows] = border_of(bodies, layout, block.unknowns);
-    const auto bordering = std::make_shared<const Bordering>(block.factor, std::move(columns), std::move(rows), own);
+    const auto bordering =
+        std::make_shared<const Bordering>(block.factor, std::move(columns), std::move(rows), own);
     body_resistance = bordering->complement();
     block.factor = [bordering, size, fluid = block.factor](double* values) {
       fluid(values);

@@ -39,7 +39,9 @@ class VelocityMatrix {
     const Space<D>& space = system_->model().velocity;
     const int components = coupled_ ? D : 1;
     const int size = components * space.size();
-    const auto is_vertex = [&](int node) { return local_node(space, space.cells_around(node)[0], node) <= D; };
+    const auto is_vertex = [&](int node) {
+      return local_node(space, space.cells_around(node)[0], node) <= D;
+    };
     const Selection coarse(size, [&](int row) { return is_vertex(row / components); });
     const auto interpolate = [&](int row, RowSum& sum) {
       const int cell = space.cells_around(row / components)[0];
@@ -75,7 +77,8 @@ class VelocityMatrix {
     std::vector<char> is_solid(model.velocity.size(), static_cast<char>(system_->coefficients.mass == 0));
     for (int cell = 0; system_->coefficients.mass == 0 && cell < model.cells(); ++cell) {
       for (const int node : model.velocity.nodes(cell)) {
-        is_solid[node] = static_cast<char>(is_solid[node] && system_->level().domain().sides()[cell] != Side::fluid);
+        is_solid[node] =
+            static_cast<char>(is_solid[node] && system_->level().domain().sides()[cell] != Side::fluid);
       }
     }
     decouple(linear.matrix, [&](int row) { return is_solid[row / components] || is_fixed(row); });
@@ -116,8 +119,8 @@ class VelocityMatrix {
     return systems;
   }
 
-  /// An incomplete factor breaks down where convection outweighs both mass and viscosity, and in 3D no full one
-  /// may fit. There the viscosity is raised.
+  /// An incomplete factor breaks down where convection outweighs both mass and viscosity, and in 3D no full
+  /// one may fit. There the viscosity is raised.
   [[nodiscard]] double smoothing_viscosity(int cell, const Eigen::VectorXd& state) const {
     constexpr double highest_peclet = 8;
     const Model<D>& model = system_->model();
@@ -127,7 +130,8 @@ class VelocityMatrix {
       speed = std::max(speed, system_->coefficients.convection * at_node<D>(state, node).norm());
     }
     const bool is_fluid = system_->level().domain().sides()[cell] == Side::fluid;
-    return std::max(model.nu, is_fluid ? (speed - system_->coefficients.mass * size) * size / highest_peclet : 0);
+    return std::max(model.nu,
+                    is_fluid ? (speed - system_->coefficients.mass * size) * size / highest_peclet : 0);
   }
 
   void fill_cell(CellAssembler<D>& assembler, int cell, const Eigen::VectorXd* state,
@@ -136,7 +140,8 @@ class VelocityMatrix {
     const Level<D>& level = system_->level();
     const CellValues<D>& values = assembler.tabulate_whole({model.mesh, cell, model.velocity.basis()});
     add_mass(values, system_->coefficients.mass, local.shared);
-    add_viscosity(values, state != nullptr && D == 3 ? smoothing_viscosity(cell, *state) : model.nu, local.shared);
+    add_viscosity(values, state != nullptr && D == 3 ? smoothing_viscosity(cell, *state) : model.nu,
+                  local.shared);
     if (level.has_grad_div) {
       add_grad_div(values, level.penalties.grad_div(cell), local.coupled);
     }

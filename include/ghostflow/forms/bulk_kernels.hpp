@@ -105,7 +105,8 @@ class BulkKernel {
   static constexpr auto derivative = nodal_derivatives<D, VelocityDegree>();
 
   template <class Matrix>
-  static void add_outer_product(double weight, const BasisValues<D>& rows, const BasisValues<D>& columns, Matrix& out) {
+  static void add_outer_product(double weight, const BasisValues<D>& rows, const BasisValues<D>& columns,
+                                Matrix& out) {
     for (int i = 0; i < count(out); ++i) {
       for (int j = 0; j < count(out[i]); ++j) {
         out[i][j] += weight * rows.value[i] * columns.value[j];
@@ -165,8 +166,8 @@ class BulkKernel {
     });
   }
 
-  /// The transpose: it adds the work of a stress, given as stress(node, c, a), its integral against that node's
-  /// function. A diagonal one is asked only for a = c.
+  /// The transpose: it adds the work of a stress, given as stress(node, c, a), its integral against that
+  /// node's function. A diagonal one is asked only for a = c.
   template <bool IsDiagonal, class Stress>
   [[gnu::flatten]] static void add_work(const CellPack<D>& pack, const Stress& stress, Velocity& momentum) {
     each<g>([&](int j) {
@@ -189,15 +190,18 @@ class BulkKernel {
     });
   }
 
-  [[gnu::flatten]] void all_terms(const CellPack<D>& pack, const Coefficients& coefficients, const Velocity& u,
-                                  const Pressure& p, Velocity& momentum, Pressure& continuity) const {
+  [[gnu::flatten]] void all_terms(const CellPack<D>& pack, const Coefficients& coefficients,
+                                  const Velocity& u, const Pressure& p, Velocity& momentum,
+                                  Pressure& continuity) const {
     Slopes slopes;
     differentiate(pack, u, slopes);
     const std::array<Doubles, g> div = traces(slopes);
     test_divergence(pack, div, continuity);
     inertia(pack, coefficients, u, slopes, momentum);
     std::array<Doubles, g> normal_stress = pressure_stress(pack, p);
-    each<g>([&](int j) { each<g>([&](int l) { normal_stress[j] += pack.grad_div * div[l] * slope_mass_[j][l]; }); });
+    each<g>([&](int j) {
+      each<g>([&](int l) { normal_stress[j] += pack.grad_div * div[l] * slope_mass_[j][l]; });
+    });
     const Doubles viscosity = pack.wet * coefficients.viscosity;
     const auto stress = [&](int j, int c, int a) {
       Doubles sum{};
@@ -245,7 +249,8 @@ class BulkKernel {
     return sums;
   }
 
-  void test_divergence(const CellPack<D>& pack, const std::array<Doubles, g>& div, Pressure& continuity) const {
+  void test_divergence(const CellPack<D>& pack, const std::array<Doubles, g>& div,
+                       Pressure& continuity) const {
     each<m>([&](int l) {
       Doubles sum{};
       each<g>([&](int j) { sum += div[j] * slope_pressure_[j][l]; });

@@ -24,7 +24,8 @@ class LevelSets {
       : LevelSets(mesh, bodies, time, given_poses(bodies, time, time_scale)) {}
 
   /// For the library's own use.
-  LevelSets(const Mesh<D>& mesh, const std::vector<Body<D>>& bodies, double time, std::vector<detail::Pose<D>> poses)
+  LevelSets(const Mesh<D>& mesh, const std::vector<Body<D>>& bodies, double time,
+            std::vector<detail::Pose<D>> poses)
       : mesh_(&mesh), bodies_(&bodies), poses_(std::move(poses)) {
     for (int body = 0; body < detail::count(bodies); ++body) {
       const auto& parts = parts_of(bodies[body].shape);
@@ -97,7 +98,9 @@ class LevelSets {
   [[nodiscard]] const detail::Pose<D>& pose(int body) const { return poses_[body]; }
   /// For the library's own use: as distance(), from one body alone.
   [[nodiscard]] double body_distance(int body, int vertex) const {
-    return parts_of((*bodies_)[body].shape).tree.value([&](int i) { return placed_[first_of_body_[body] + i].distance(vertex); });
+    return parts_of((*bodies_)[body].shape).tree.value([&](int i) {
+      return placed_[first_of_body_[body] + i].distance(vertex);
+    });
   }
   /// For the library's own use: a free body's velocity is known only after the solve.
   void set_velocity(int body, const Vec<D>& velocity, const Spin<D>& angular_velocity) {
@@ -117,7 +120,8 @@ class LevelSets {
   }
 
  private:
-  static std::vector<detail::Pose<D>> given_poses(const std::vector<Body<D>>& bodies, double time, double time_scale) {
+  static std::vector<detail::Pose<D>> given_poses(const std::vector<Body<D>>& bodies, double time,
+                                                  double time_scale) {
     std::vector<detail::Pose<D>> poses;
     poses.reserve(bodies.size());
     for (const Body<D>& body : bodies) {

@@ -93,10 +93,9 @@ class ThinPartSearch {
     const Vec<D> beyond = foot + thinnest_cells * size * inward;
     const double thickness = thinnest_cells * size + shape.distance(beyond);
     // Off a corner, the foot lies only on a side's continuation.
-    const bool is_thin = thickness > 0 && thickness < thinnest_cells * size &&
-                         std::abs(shape.distance(foot)) < 0.01 * size &&
-                         shape.normal(beyond).dot(inward) < -facing &&
-                         is_fluid(foot + (thickness + size / 2) * inward, size);
+    const bool is_thin =
+        thickness > 0 && thickness < thinnest_cells * size && std::abs(shape.distance(foot)) < 0.01 * size &&
+        shape.normal(beyond).dot(inward) < -facing && is_fluid(foot + (thickness + size / 2) * inward, size);
     return is_thin ? std::optional(ThinPart<D>{body, foot, thickness, size}) : std::nullopt;
   }
 

@@ -55,10 +55,11 @@ inline LinearSystem component_of(const LinearSystem& system, int component, int 
   return part;
 }
 
-/// Factorises a system for a vector field, whose components are its right-hand sides or lie in its rows. Where
-/// they differ but are not joined, as at a slip wall, each gets a factor of its own: in 3D that takes a ninth
-/// of the work.
-inline Factor factorise_by_component(const AnyBackend& backend, LinearSystem system, int components, FactorUse use) {
+/// Factorises a system for a vector field, whose components are its right-hand sides or lie in its rows.
+/// Where they differ but are not joined, as at a slip wall, each gets a factor of its own: in 3D that takes a
+/// ninth of the work.
+inline Factor factorise_by_component(const AnyBackend& backend, LinearSystem system, int components,
+                                     FactorUse use) {
   const bool is_shared = std::ranges::all_of(system.held, [](const auto& rows) { return rows.empty(); });
   if (system.columns == components ? is_shared : !keeps_components_apart(system.matrix, components)) {
     return backend.factorise(std::move(system), use);

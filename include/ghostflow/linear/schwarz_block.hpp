@@ -32,7 +32,8 @@ struct SchwarzBlock {
     Eigen::VectorXd solution = local_;
     factor(solution.data());
     for (int i = 0; i < count(unknowns); ++i) {
-      for_each_in_row(to_outside, i, [&](int column, double entry) { residual[column] -= entry * solution[i]; });
+      for_each_in_row(to_outside, i,
+                      [&](int column, double entry) { residual[column] -= entry * solution[i]; });
     }
   }
 
@@ -47,7 +48,8 @@ struct SchwarzBlock {
   /// Sets the correction on these unknowns so that it cancels the residual there, given its values outside.
   void solve(double* correction) {
     parallel_for(static_cast<int>(to_outside.rows()), 2048, [&](int i) {
-      for_each_in_row(to_outside, i, [&](int column, double entry) { local_[i] -= entry * correction[column]; });
+      for_each_in_row(to_outside, i,
+                      [&](int column, double entry) { local_[i] -= entry * correction[column]; });
     });
     factor(local_.data());
     for (int i = 0; i < count(unknowns); ++i) {

@@ -63,9 +63,12 @@ class TwoLevel {
     parallel_for(static_cast<int>(restriction_.rows()), 1024,
                  [&](int row) { at(coarse.data(), row) = row_product<Columns>(restriction_, row, values); });
     coarse_(coarse.data());
-    parallel_for(rows, 4096, [&](int row) { at(values, row) -= row_product<Columns>(of_coarse_, row, coarse.data()); });
+    parallel_for(rows, 4096,
+                 [&](int row) { at(values, row) -= row_product<Columns>(of_coarse_, row, coarse.data()); });
     smoother_(values);
-    parallel_for(rows, 4096, [&](int row) { at(values, row) += row_product<Columns>(prolongation_, row, coarse.data()); });
+    parallel_for(rows, 4096, [&](int row) {
+      at(values, row) += row_product<Columns>(prolongation_, row, coarse.data());
+    });
   }
 
   int columns_;

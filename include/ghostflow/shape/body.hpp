@@ -22,7 +22,8 @@ struct Body {
   /// The fluid's velocity on the wall, at a point in space. Left out, it is the motion's.
   std::optional<VectorField<D>> wall_velocity{};
   /// The point, carried by the motion, that torque and position refer to. Left out, it is the centre of the
-  /// motion's rotation, or else of the shape; a level set's is the origin, and a free body's its centre of mass.
+  /// motion's rotation, or else of the shape; a level set's is the origin, and a free body's its centre of
+  /// mass.
   std::optional<Vec<D>> centre{};
   std::optional<Dynamics<D>> dynamics{};  ///< With it the body is free: forces move it.
 };

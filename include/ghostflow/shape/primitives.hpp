@@ -45,7 +45,8 @@ template <int D>
 Shape<D> ball(const Vec<D>& centre, double radius) {
   detail::require_finite("A ball's centre", centre);
   detail::require_positive("A ball's radius", radius);
-  return detail::smooth_shape<D>(centre, [=](const Vec<D>& x, double) { return radius - (x - centre).norm(); });
+  return detail::smooth_shape<D>(centre,
+                                 [=](const Vec<D>& x, double) { return radius - (x - centre).norm(); });
 }
 
 /// The solid behind a plane through `point`. The normal points into the fluid.
@@ -87,7 +88,8 @@ Shape<D> ellipsoid(const Vec<D>& centre, const Vec<D>& radii) {
   for (const double radius : radii) {
     detail::require_positive("An ellipsoid's radius", radius);
   }
-  return detail::smooth_shape<D>(centre, [=](const Vec<D>& x, double) { return detail::ellipsoid_depth<D>(radii, x - centre); });
+  return detail::smooth_shape<D>(
+      centre, [=](const Vec<D>& x, double) { return detail::ellipsoid_depth<D>(radii, x - centre); });
 }
 
 /// All within `radius` of the segment between two points.
