@@ -37,24 +37,40 @@ if(GHOSTFLOW_SANITIZE)
   target_compile_options(ghostflow_own_options INTERFACE -O1 -g1)
 endif()
 
-# The solver takes a minute to compile, so the project's programs share one copy for each dimension. The 3D one
-# is apart, since no example needs it.
+# The solver takes a minute to compile, so the project's programs share one copy for each dimension. A 2D
+# program need not wait for the 3D one.
 set(precompiled "${PROJECT_SOURCE_DIR}/cmake/precompiled")
+set(unshared "$<NOT:$<BOOL:$<TARGET_PROPERTY:PRECOMPILE_HEADERS_REUSE_FROM>>>")
 add_library(ghostflow_2d STATIC EXCLUDE_FROM_ALL "${precompiled}/solver_2d.cpp" "${precompiled}/backend.cpp")
 target_link_libraries(ghostflow_2d PUBLIC ghostflow_own_options)
-target_compile_options(ghostflow_2d INTERFACE "SHELL:-include \"${precompiled}/declarations_2d.hpp\"")
+target_compile_options(ghostflow_2d INTERFACE "$<${unshared}:SHELL:-include \"${precompiled}/declarations_2d.hpp\">")
 add_library(ghostflow_3d STATIC EXCLUDE_FROM_ALL "${precompiled}/solver_3d.cpp")
 target_link_libraries(ghostflow_3d PUBLIC ghostflow_2d)
-target_compile_options(ghostflow_3d INTERFACE "SHELL:-include \"${precompiled}/declarations_3d.hpp\"")
+target_compile_options(ghostflow_3d INTERFACE "$<${unshared}:SHELL:-include \"${precompiled}/declarations_3d.hpp\">")
 
-# ghostflow_add_programs(FOLDER LIBRARIES [EXCLUDE_FROM_ALL]): each FOLDER/NAME.cpp becomes the program bin/NAME.
-function(ghostflow_add_programs folder libraries)
-  file(GLOB sources CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/${folder}/*.cpp")
-  foreach(source IN LISTS sources)
-    cmake_path(GET source STEM name)
-    add_executable(${name} ${ARGN} "${source}")
-    set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/bin")
-    target_include_directories(${name} PRIVATE "${PROJECT_SOURCE_DIR}/examples" "${PROJECT_SOURCE_DIR}/benchmarks")
-    target_link_libraries(${name} PRIVATE ${libraries} CLI11::CLI11 nlohmann_json::nlohmann_json)
-  endforeach()
+# With the tests there are enough programs for a precompiled header to pay. It holds those declarations.
+if(GHOSTFLOW_BUILD_TESTS)
+  file(CONFIGURE OUTPUT empty.cpp CONTENT "")
+  add_library(ghostflow_header OBJECT "${PROJECT_BINARY_DIR}/empty.cpp")
+  target_link_libraries(ghostflow_header PRIVATE ghostflow_own_options)
+  target_precompile_headers(ghostflow_header PRIVATE "${precompiled}/declarations_3d.hpp")
+endif()
+
+# For a target that links ghostflow_2d, and has no compiler flag from another library.
+function(ghostflow_share_header target)
+  if(TARGET ghostflow_header)
+    target_precompile_headers(${target} REUSE_FROM ghostflow_header)
+  endif()
+endfunction()
+
+# ghostflow_add_program(SOURCE LIBRARIES [EXCLUDE_FROM_ALL]): NAME.cpp becomes the program bin/NAME.
+function(ghostflow_add_program source libraries)
+  cmake_path(GET source STEM name)
+  add_executable(${name} ${ARGN} "${source}")
+  set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/bin")
+  target_include_directories(${name} PRIVATE "${PROJECT_SOURCE_DIR}/examples" "${PROJECT_SOURCE_DIR}/benchmarks")
+  target_link_libraries(${name} PRIVATE ${libraries} CLI11::CLI11 nlohmann_json::nlohmann_json)
+  if(NOT libraries MATCHES "ghostflow::|own_options")
+    ghostflow_share_header(${name})
+  endif()
 endfunction()

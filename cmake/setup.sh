@@ -5,6 +5,8 @@ GHOSTFLOW_ROOT=$(CDPATH='' cd -- "$(dirname -- "${BASH_SOURCE[0]}")/.." && pwd)
 GHOSTFLOW_BUILD_PACKAGES=(g++ cmake ninja-build libeigen3-dev libfmt-dev libcli11-dev nlohmann-json3-dev)
 # shellcheck disable=SC2034 # It is for the scripts that source this one.
 GHOSTFLOW_PICTURE_PACKAGES=(python3 python3-numpy python3-matplotlib python3-meshio)
+# shellcheck disable=SC2034 # The same. With the cgal component, the case files' driver is built too.
+GHOSTFLOW_CGAL_PACKAGES=(libcgal-dev libtomlplusplus-dev libmuparser-dev)
 
 is_debian_12() {
   grep -qsx 'ID=debian' /etc/os-release && grep -qsx 'VERSION_ID="12"' /etc/os-release
@@ -76,6 +78,15 @@ require_packages() {
     echo "  $*" >&2
   fi
   return 1
+}
+
+# require_python_packages FOLDER REQUIREMENTS [PIP_OPTION...]: makes a virtual environment that holds them.
+require_python_packages() {
+  cmp -s "$2" "$1/requirements.txt" && return
+  echo "Installing Python packages into $1 ..." >&2
+  quietly "$GHOSTFLOW_PYTHON" -m venv --clear "$1" &&
+    quietly "$1/bin/pip" install --requirement "$2" "${@:3}" &&
+    cp "$2" "$1/requirements.txt"
 }
 
 # Each compiler process that holds the solver needs a gigabyte or two, so ninja's default is too eager.

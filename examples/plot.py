@@ -42,7 +42,9 @@ def draw_forces(table: Path) -> Figure:
 
     columns = {name: label for name, label in LOADS.items() if not rows or name in rows[0]}
     spans = {name: np.ptp([float(row.get(name, 0)) for row in rows] or [0]) for name in MOTION}
-    columns |= {name: label for name, label in MOTION.items() if spans[name] > 0.05 * max(spans.values()) + 1e-14}
+    columns |= {
+        name: label for name, label in MOTION.items() if spans[name] > 0.05 * max(spans.values()) + 1e-14
+    }
 
     figure = Figure(figsize=(9, 7), layout="constrained")
     panels = figure.subplots(len(columns), sharex=True)
@@ -94,7 +96,9 @@ def draw_vorticity(series: Path, at: float) -> Figure:
         values = middle_section(values, mesh.cells[0].data)
         triangles = np.arange(len(values)).reshape(-1, 3)
     else:
-        triangles = np.concatenate([block.data[:, TILINGS[block.type]].reshape(-1, 3) for block in mesh.cells])
+        triangles = np.concatenate(
+            [block.data[:, TILINGS[block.type]].reshape(-1, 3) for block in mesh.cells]
+        )
     x, y, vorticity = values[:, 0], values[:, 1], values[:, -1]
     # The thin layer on a wall holds the extremes, and a scale that spanned them would hide the wake.
     limit = float(np.percentile(np.abs(vorticity), 99)) or 1.0

@@ -26,8 +26,10 @@ endif()
 
 add_executable(ghostflow_tests ${sources})
 set_target_properties(ghostflow_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE ${batch_size})
-target_include_directories(ghostflow_tests PRIVATE . ../benchmarks ../examples)
-target_link_libraries(ghostflow_tests PRIVATE ghostflow_3d Catch2::Catch2 ghostflow_test_runner)
+target_include_directories(ghostflow_tests PRIVATE . ../examples)
+target_compile_definitions(ghostflow_tests PRIVATE GHOSTFLOW_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
+target_link_libraries(ghostflow_tests PRIVATE validation_cases Catch2::Catch2 ghostflow_test_runner)
+ghostflow_share_header(ghostflow_tests)
 # The time goes into the precompiled solver, so the cases themselves need little optimisation.
 target_compile_options(ghostflow_tests PRIVATE -O1)
 # In a unity build g++ takes each test file for a header, where an unnamed namespace would be a mistake.
@@ -35,10 +37,14 @@ target_compile_options(ghostflow_tests PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-sub
 
 # A component's flags reach its own test alone.
 foreach(component IN LISTS GHOSTFLOW_COMPONENTS)
-  add_library(${component}_test OBJECT components/${component}_test.cpp)
-  target_include_directories(${component}_test PRIVATE .)
-  target_link_libraries(${component}_test PRIVATE ghostflow_2d ghostflow::${component} Catch2::Catch2)
-  target_compile_options(${component}_test PRIVATE -O1)
+  file(GLOB component_sources CONFIGURE_DEPENDS components/${component}*_test.cpp)
+  add_library(${component}_test OBJECT ${component_sources})
+  set_target_properties(${component}_test PROPERTIES UNITY_BUILD ON)
+  target_include_directories(${component}_test PRIVATE . ../examples)
+  # CGAL is slow to compile, so its test calls the drivers' copy.
+  target_link_libraries(${component}_test PRIVATE ghostflow_3d Catch2::Catch2
+                        ghostflow::${component} $<$<STREQUAL:${component},cgal>:driver_cgal>)
+  target_compile_options(${component}_test PRIVATE -O1 $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
   target_link_libraries(ghostflow_tests PRIVATE ${component}_test)
 endforeach()
 

@@ -23,8 +23,9 @@ TEST_CASE("an incomplete factor serves where the mass dominates, and improves as
   }
 }
 
-TEST_CASE("no incomplete factor is offered where diffusion dominates, or for a matrix that is not definite") {
-  CHECK_FALSE(gf::detail::incomplete_factor(grid_system(90, 0, 0.001), 0.015));
+TEST_CASE("an incomplete factor is known to be poor where diffusion dominates, and needs a definite matrix") {
+  const gf::LinearSystem diffusive = grid_system(90, 0, 0.001);
+  CHECK(gf::detail::error_of(gf::detail::incomplete_factor(diffusive, 0.015), diffusive) > 0.6);
   CHECK_FALSE(gf::detail::incomplete_factor(grid_system(90, 0, -3), 0.015));
 }
 

@@ -26,17 +26,19 @@ gf::Kinematics<2> after(double end_time, const gf::Problem<2>& problem, const gf
 TEST_CASE("a cylinder in a cylinder starts with the added mass of potential flow, however light it is") {
   const double density = GENERATE(0.01, 0.5, 8.0);
   const gf::Problem<2> problem{
-      .fluid = {.viscosity = 1e-4},
+      .fluid = {.viscosity = 1e-6},
       .bodies = {{.name = "body",
                   .shape = gf::ball<2>({0.5, 0.5}, 0.2),
                   .dynamics = gf::Dynamics<2>{.density = density, .gravity = {0, -1}}},
                  {"housing", ~gf::ball<2>({0.5, 0.5}, 0.4)}},
       .start = gf::Rest{}};
-  gf::Solver solver(box(24), problem, {.time_step = 1e-3});
-  gf::run(solver, 0.01);
+  gf::Solver solver(box(24), problem, {.time_step = 0.01});
+  gf::run(solver, 0.1);
+  const double before = solver.kinematics("body").velocity.y();
+  gf::run(solver, 0.2);
   const double added = 5.0 / 3;  // (b² + a²)/(b² − a²), after Stokes
-  CHECK(solver.kinematics("body").velocity.y() ==
-        Approx(0.01 * (1 - density) / (density + added)).epsilon(0.02));
+  CHECK((solver.kinematics("body").velocity.y() - before) / 0.1 ==
+        Approx((1 - density) / (density + added)).epsilon(0.03));
   CHECK(solver.statistics().fallback_steps == 0);
 }
 
@@ -57,6 +59,7 @@ TEST_CASE("the body obeys Newton's laws with the load that is reported") {
   const auto problem =
       in_box({.mass = 0.3,
               .inertia = 0.004,
+              .centre_of_mass = Point(0.5, 0.5),
               .force = [](double t) { return Point(1, t); },
               .torque = 0.05,
               .translation = {gf::Free{}, gf::Spring{.stiffness = 7, .damping = 0.5, .rest = 0.1}}});
@@ -135,7 +138,7 @@ TEST_CASE("a free disc in a steady shear turns at half its rate, and drifts with
 TEST_CASE("a free body is carried through periodic sides") {
   const gf::Problem<2> problem{
       .fluid = {.viscosity = 0.01},
-      .boundaries = {{"left", gf::Periodic{"right"}}, {"bottom", gf::Periodic{"top"}}},
+      .boundaries = {{"left", gf::Periodic{"right"}}, {"bottom", gf::Periodic{"spheroid"}}},
       .bodies = {{.name = "body",
                   .shape = gf::ellipsoid<2>({0.9, 0.5}, {0.25, 0.18}),
                   .dynamics = gf::Dynamics<2>{.density = 0.3, .velocity = {1, 0}}}},
@@ -153,7 +156,7 @@ TEST_CASE("a heavy spheroid precesses as Euler's equations say") {
   const gf::Problem<3> problem{
       .fluid = {.viscosity = 1},
       .boundaries = all_sides(mesh),
-      .bodies = {{.name = "top",
+      .bodies = {{.name = "spheroid",
                   .shape = gf::ellipsoid<3>({0, 0, 0}, {0.45, 0.45, 0.7}),
                   .dynamics = gf::Dynamics<3>{.density = 1e9, .angular_velocity = spin}}},
       .start = gf::Rest{}};
@@ -164,7 +167,8 @@ TEST_CASE("a heavy spheroid precesses as Euler's equations say") {
   // The axis turns about the angular momentum L at the rate |L|/I, with I the moment across the axis.
   const Place rate(1, 0, 2 * (2 * 0.45 * 0.45) / (0.45 * 0.45 + 0.7 * 0.7));
   const Place expected = gf::detail::rotation_matrix<3>(0.8 * rate).col(2);
-  CHECK((gf::detail::rotation_matrix<3>(solver.kinematics("top").angle).col(2) - expected).norm() < 3e-3);
+  CHECK((gf::detail::rotation_matrix<3>(solver.kinematics("spheroid").angle).col(2) - expected).norm() <
+        3e-3);
 }
 
 TEST_CASE("a disc stops at the contact gap above the floor, whether that is a boundary or a body") {
@@ -178,6 +182,16 @@ TEST_CASE("a disc stops at the contact gap above the floor, whether that is a bo
           [&](const gf::Solver<2>& now) { CHECK(now.kinematics("body").position.y() > floor + 0.235); });
   CHECK(solver.kinematics("body").position.y() == Approx(floor + 0.24).margin(0.003));
   CHECK(solver.kinematics("body").velocity.norm() < 0.01);
+}
+
+TEST_CASE("a body that starts on the floor stays there, whatever its shape") {
+  auto problem = in_box({.density = 40, .gravity = {0, -10}}, {0.5, 0.22});
+  if (GENERATE(false, true)) {  // a square on its corner, as one level set
+    problem.bodies[0].shape = [](const Point& x) { return 0.3 - (x - Point(0.5, 0.33)).lpNorm<1>(); };
+    problem.bodies[0].dynamics = gf::Dynamics<2>{.density = 40, .gravity = {0, -10}, .rotation = gf::Fixed{}};
+  }
+  const double start = after(0, problem, {.time_step = 0.01}).position.y();
+  CHECK(after(0.3, problem, {.time_step = 0.01}).position.y() == Approx(start).margin(0.03));
 }
 
 TEST_CASE("two heavy discs that collide keep their momentum and their spin, and go on together") {
@@ -214,7 +228,11 @@ TEST_CASE("dynamics that make no sense are refused") {
   refusal(in_box({.density = 1, .rotation = gf::Fixed{}, .angular_velocity = 3}),
           "3 about z, where it is not free");
   refusal(in_box({.density = 1}, {5, 5}), "no volume within the mesh");
-  auto problem = in_box({.density = 1});
+  refusal(in_box({.density = 1}, {0.95, 0.5}), "fix it along x, or give its mass");
+  auto problem = in_box({.density = 1, .translation = {gf::Free{}, gf::Fixed{}}, .rotation = gf::Fixed{}});
+  problem.bodies[0].shape = gf::box<2>({0.15, -1}, {0.85, 2});
+  refusal(problem, "as a piston does");
+  problem = in_box({.density = 1});
   problem.bodies[0].motion = gf::translation<2>({1, 0});
   refusal(problem, "a motion that nothing follows");
   problem = in_box({.density = 1});

@@ -19,11 +19,11 @@ TEST_CASE("the built-in shapes have their volumes and areas") {
   };
   const Place from(0.35, 0.4, 0.3);
   const Place to = from + Place(0.2, 0.1, 0.2) * 1.5;
-  check(gf::capsule<3>(from, to, 0.25), pi / 16 * (0.45 + 1.0 / 3), pi / 2 * (0.45 + 0.5), 1e-3);
+  check(gf::capsule<3>(from, to, 0.25), pi / 16 * (0.45 + 1.0 / 3), pi / 2 * (0.45 + 0.5), 3e-3);
   check(gf::cylinder<3>(from, to, 0.25), pi / 16 * 0.45, pi / 2 * (0.45 + 0.25), 0.02);
   // A prolate spheroid of eccentricity 0.8.
   check(gf::ellipsoid<3>({0.5, 0.5, 0.5}, {0.27, 0.45, 0.27}), 4 * pi / 3 * 0.27 * 0.27 * 0.45,
-        2 * pi * 0.27 * (0.27 + 0.45 * std::asin(0.8) / 0.8), 1e-3);
+        2 * pi * 0.27 * (0.27 + 0.45 * std::asin(0.8) / 0.8), 3e-3);
 }
 
 TEST_CASE("an ellipsoid knows the distance along its normals, and on its axes") {

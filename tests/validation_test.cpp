@@ -2,78 +2,81 @@
 
 #include <catch2/catch.hpp>
 
-#include <validation/channel_flows.hpp>
-#include <validation/closed_forms.hpp>
 #include <validation/free_bodies.hpp>
 #include <validation/limits.hpp>
-#include <validation/spatial_flows.hpp>
 
 namespace validation_test {
 namespace {
 
 using namespace validation;
 
-/// Holds the first figures to these differences from their published values.
-void check(const Outcome& outcome, const std::vector<double>& allowed) {
+/// Holds the first figures of a case to these differences from their published values.
+void check(const std::string& name, double coarsening, const std::vector<double>& allowed) {
+  const Outcome outcome = cases().at(name)(coarsening);
   for (std::size_t i = 0; i < allowed.size(); ++i) {
     const Figure& figure = outcome.figures.at(i);
-    CAPTURE(figure.name, figure.ours);
+    CAPTURE(name, figure.name, figure.ours);
     CHECK(std::abs(figure.difference()) < allowed[i]);
   }
 }
 
 TEST_CASE("validation: steady flow past a cylinder") {
-  check(steady_cylinder<2>(2), {1e-4, 1e-2, 5e-3});
-  check(steady_cylinder<3>(4), {1e-4, 1e-2, 5e-3});
+  check("steady", 2, {1e-4, 1e-2, 5e-3});
+  check("steady-cubic", 4, {1e-4, 1e-2, 5e-3});
 }
 
-TEST_CASE("validation: a cylinder that sheds vortices") {
-  check(shedding_cylinder(3), {0.025, 0.15, 0.2, 0.04});
-}
+TEST_CASE("validation: a cylinder that sheds vortices") { check("shedding", 3, {0.025, 0.15, 0.2, 0.04}); }
 
 TEST_CASE("validation: a pulse of flow past a cylinder") {
-  check(pulsed_cylinder(3), {0.003, 0.1, 0.002, 0.04, 0.03});
+  check("pulse", 3, {0.003, 0.1, 0.002, 0.04, 0.03});
 }
 
 TEST_CASE("validation: a cylinder that oscillates in a closed channel") {
-  check(oscillating_cylinder(3), std::vector(10, 0.05));
+  check("oscillating", 3, std::vector(10, 0.05));
 }
 
 TEST_CASE("validation: closed forms of steady Stokes flow") {
-  check(between_walls(2), {1e-3, 1e-3});
-  check(couette(2), {1e-3, 1e-3});
-  check(wannier(2), {1e-3, 1e-3});
-  check(periodic_array(2), {1e-3});
+  check("walls", 2, {1e-3, 1e-3});
+  check("couette", 2, {1e-3, 1e-3});
+  check("wannier", 2, {1e-3, 1e-3});
+  check("array", 2, {1e-3});
 }
 
-TEST_CASE("validation: a small oscillation") { check(small_oscillation(4), {0.01, 0.02}); }
+TEST_CASE("validation: a small oscillation") { check("small-oscillation", 4, {0.01, 0.02}); }
 
 TEST_CASE("validation: the orders of a flow in a moving ball") {
-  check(moving_ball(1.8), {0.15, 0.15, 0.15});
+  check("moving-ball", 1.8, {0.15, 0.15, 0.15});
 }
 
 TEST_CASE("validation: steady flows in 3D") {
-  check(polynomial_flow(2), {1e-9, 1e-9});
-  check(sphere_in_sphere(1.7), {0.03, 0.03});
-  check(cylinder_in_duct(3), {0.03, 0.1});
+  check("flow-m", 2, {1e-9, 1e-9});
+  check("spheres", 1.7, {0.03, 0.03});
+  check("duct", 3, {0.03, 0.1});
 }
 
 TEST_CASE("validation: free bodies in the plane") {
-  check(rotating_cylinder(3), {0.03, 3e-4});
-  check(settling_disc(4), {0.0189});
-  check(cylinder_on_spring(2), {0.01, 0.06});
+  check("rotating", 3, {0.03, 3e-4});
+  check("settling-disc", 4, {0.0189});
+  check("spring", 2, {0.01, 0.06});
 }
 
-TEST_CASE("validation: a settling sphere") { check(settling_sphere(oil_e2, 2.6), {0.12}); }
+TEST_CASE("validation: a settling sphere") { check("settling-e2", 2.6, {0.12}); }
 
-TEST_CASE("validation: shorter steps leave a settling disc's acceleration bounded, but for the narrow band") {
-  const auto largest = [](double time_step, const gf::AnyFacets<2>& facets) {
+TEST_CASE(
+    "validation: shorter steps put spikes into a settling disc's acceleration only with the narrow band") {
+  const auto sharpest_kink = [](const gf::AnyFacets<2>& facets) {
     History history;
-    return settling::record_acceleration(
-        {settling::disc_mesh(0.08, 3.85), settling::disc(), {.time_step = time_step}, facets}, "a", history);
+    const double largest = settling::record_acceleration(
+        {settling::disc_mesh(0.1, 3.85), settling::disc(), {.time_step = 1e-4}, facets}, "a", history);
+    CHECK(largest < 981 * 0.25 / 2.25);  // that of an inviscid start
+    const std::vector<double>& a = history["a"];
+    double kink = 0;
+    for (std::size_t i = 2; i < a.size(); ++i) {
+      kink = std::max(kink, std::abs(a[i] - 2 * a[i - 1] + a[i - 2]));
+    }
+    return kink;
   };
-  CHECK(largest(2e-4, gf::SmoothBand{}) < 1.1 * largest(2e-3, gf::SmoothBand{}));
-  CHECK(largest(2e-4, gf::NarrowBand{}) > 1.5 * largest(2e-3, gf::NarrowBand{}));
+  CHECK(sharpest_kink(gf::SmoothBand{}) < 0.2 * sharpest_kink(gf::NarrowBand{}));
 }
 
 TEST_CASE("validation: the leak through a wall falls with its thickness, and ends at eight cells") {
@@ -83,7 +86,7 @@ TEST_CASE("validation: the leak through a wall falls with its thickness, and end
 }
 
 TEST_CASE("validation: the stabilised flow at a Reynolds number of 2000 stays bounded") {
-  CHECK(high_reynolds(6).figures[0].ours < 3);
+  CHECK(cases().at("high-reynolds")(6).figures[0].ours < 3);
 }
 
 }  // namespace

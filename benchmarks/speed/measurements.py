@@ -236,7 +236,9 @@ def backends(settings: Settings) -> list[str]:
 def step_cost(flags: Flags) -> dict[str, Any]:
     print("Running step_cost", *as_arguments(flags), "...", flush=True)
     command = [str(program("step_cost")), *as_arguments(flags)]
-    summary: dict[str, Any] = json.loads(subprocess.check_output(command, env=os.environ | {"OMP_NUM_THREADS": "2"}))
+    summary: dict[str, Any] = json.loads(
+        subprocess.check_output(command, env=os.environ | {"OMP_NUM_THREADS": "2"})
+    )
     return summary
 
 
@@ -267,7 +269,9 @@ def space(settings: Settings) -> list[str]:
         at_most("Set-up with the Stokes start, in steps", moving["setup_seconds"] / step, 50),
         at_most("Steady flow, in steps", (steady["setup_seconds"] + steady["seconds_per_step"]) / step, 50),
     ]
-    phases = {name: f"{1e3 * seconds / moving['steps']:.0f}" for name, seconds in moving["phase_seconds"].items()}
+    phases = {
+        name: f"{1e3 * seconds / moving['steps']:.0f}" for name, seconds in moving["phase_seconds"].items()
+    }
     return [
         "## Three dimensions",
         cost_table({"An oscillating sphere": moving, "Steady flow past it at Re = 20": steady}),
@@ -288,8 +292,27 @@ def free_bodies(settings: Settings) -> list[str]:
         for density in (1, 0.01):
             label = f"{name}, free at a density ratio of {density}"
             runs[label] = step_cost({**flags, "density": density})
-            checks.append(at_most(f"{label}, over given", runs[label]["seconds_per_step"] / given["seconds_per_step"], 2))
+            checks.append(
+                at_most(
+                    f"{label}, over given", runs[label]["seconds_per_step"] / given["seconds_per_step"], 2
+                )
+            )
     return ["## Free bodies", cost_table(runs), check_table(checks)]
+
+
+def surface(settings: Settings) -> list[str]:
+    flags: Flags = {"h": 2.5 * settings.size, "half_width": 2.5, "steps": settings.steps // 3}
+    ball, faceted = step_cost(flags), step_cost({**flags, "triangles": 100_000})
+    check = at_most(
+        "A step with the surface, over one with the ball",
+        faceted["seconds_per_step"] / ball["seconds_per_step"],
+        1.3,
+    )
+    return [
+        "## A surface of triangles",
+        cost_table({"The built-in ball": ball, "100,000 triangles": faceted}),
+        check_table([check]),
+    ]
 
 
 MEASUREMENTS: dict[str, Callable[[Settings], list[str]]] = {
@@ -298,6 +321,7 @@ MEASUREMENTS: dict[str, Callable[[Settings], list[str]]] = {
     "graded": graded,
     "space": space,
     "free": free_bodies,
+    "surface": surface,
     "long": long_run,
     "compile": compile_time,
     "bandwidth": bandwidth,

@@ -6,7 +6,9 @@
 #include <numbers>
 #include <optional>
 #include <string>
+#include <vector>
 
+#include "driver/cgal_parts.hpp"
 #include "driver/options.hpp"
 #include "driver/summary.hpp"
 
@@ -21,7 +23,28 @@ struct CostOptions {
   int steps = 20;
   std::optional<double> density{};
   bool steady = false;
+  int triangles = 0;
 };
+
+/// The unit sphere, along its parallels and meridians.
+gf::Shape<3> faceted_ball(int triangles) {
+  const auto rows = static_cast<int>(std::ceil(0.5 + std::sqrt(triangles / 4.0)));
+  std::vector<gf::Vec<3>> vertices;
+  std::vector<std::vector<int>> faces;
+  for (int row = 0; row <= rows; ++row) {
+    for (int column = 0; column <= 2 * rows; ++column) {
+      const double down = std::numbers::pi * row / rows;
+      const double round = std::numbers::pi * column / rows;
+      const auto last = static_cast<int>(vertices.size());
+      vertices.emplace_back(std::sin(down) * std::cos(round), std::sin(down) * std::sin(round),
+                            std::cos(down));
+      if (row > 0 && column > 0) {
+        faces.push_back({last, last - 1, last - 2 * rows - 2, last - 2 * rows - 1});
+      }
+    }
+  }
+  return driver::cgal::polyhedron(vertices, faces);
+}
 
 /// A free ball hangs on springs, on which it swings about as the given motion does.
 template <int D>
@@ -33,6 +56,12 @@ gf::Problem<D> ball_in_stream(const gf::Mesh<D>& mesh, const CostOptions& option
   for (const std::string& side : mesh.boundary_names()) {
     if (side != "left" && side != "right") {
       problem.boundaries.push_back({side, gf::Slip{}});
+    }
+  }
+  if constexpr (D == 3) {
+    if (options.triangles > 0) {
+      problem.bodies[0].shape =
+          gf::transformed(faceted_ball(options.triangles), {.shift = -options.half_width * Vec::Unit(0)});
     }
   }
   if (options.density) {
@@ -83,6 +112,8 @@ int main(int argc, char** argv) {
         ->check(driver::positive());
     app.add_option("--steps", options.steps)->check(driver::positive());
     app.add_option("--density", options.density, "Makes the ball free")->check(driver::positive());
+    app.add_option("--triangles", options.triangles, "Makes the ball a surface of this many")
+        ->check(driver::positive());
     app.add_flag("--steady", options.steady, "Steady flow at Re = 20");
     if (driver::parse(app, argc, argv)) {
       fmt::print("{}\n", (options.dimension == 2 ? measure<2>(options) : measure<3>(options)).dump());

@@ -156,12 +156,12 @@ inline Outcome cylinder_on_spring(double coarsening) {
 /// The settling disc's largest acceleration over 0.02 ≤ t ≤ 0.06, at three time steps and for two facet
 /// policies.
 inline Outcome disc_acceleration(double coarsening) {
-  const auto mesh = settling::disc_mesh(0.03 * coarsening, 3.85);
+  const auto mesh = settling::disc_mesh(0.06 * coarsening, 3.85);
   Outcome outcome;
   for (const auto& [policy, facets] :
        {std::pair<std::string, gf::AnyFacets<2>>("SmoothBand", gf::SmoothBand{}),
         {"NarrowBand", gf::NarrowBand{}}}) {
-    for (const double time_step : {2e-3, 2e-4, 2e-5}) {
+    for (const double time_step : {1e-3, 1e-4, 1e-5}) {
       const std::string name = fmt::format("{}, Δt = {:g}", policy, time_step * coarsening);
       gf::Solver solver(mesh, settling::disc(), {.time_step = time_step * coarsening}, facets);
       outcome.unknowns = solver.unknowns();

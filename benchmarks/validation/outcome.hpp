@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cmath>
+#include <functional>
 #include <ghostflow/ghostflow.hpp>
 #include <map>
 #include <optional>
@@ -37,6 +38,9 @@ struct Outcome {
   int unknowns = 0;
   History history{};
 };
+
+/// By name. Each takes the coarsening.
+std::map<std::string, std::function<Outcome(double)>> cases();
 
 template <int D = 2>
 std::vector<gf::Boundary<D>> closed_box(const gf::VectorField<D>& velocity = {}) {

@@ -138,24 +138,25 @@ def draw_histories(runs: Mapping[str, Summary]) -> Figure:
 
 
 def acceleration_blocks(summary: Summary, folder: Path) -> list[str]:
-    by_policy: dict[str, list[Summary]] = {}
-    for figure in summary["figures"]:
-        by_policy.setdefault(figure["name"].split(", ")[0], []).append(figure)
     picture = Figure(figsize=(9, 3.2), layout="constrained")
-    for (policy, figures), panel in zip(by_policy.items(), picture.subplots(1, 2, sharey=True), strict=True):
-        for name in [figure["name"] for figure in reversed(figures)]:
-            panel.plot(summary["history"][f"t {name}"], summary["history"][name], lw=1, label=name.split(", ")[1])
-        panel.set(title=policy, xlabel="t, s", ylim=(-50, 150))
+    panels = dict(zip(("SmoothBand", "NarrowBand"), picture.subplots(1, 2, sharey=True), strict=True))
+    rows = []
+    for figure in summary["figures"]:
+        policy, step = figure["name"].split(", ")
+        times, values = (np.array(summary["history"][prefix + figure["name"]]) for prefix in ("t ", ""))
+        spikes = np.abs(values - np.polyval(np.polyfit(times, values, 3), times)).max()
+        rows.append([f"`{policy}`", step, f"{figure['ours']:.4g}", f"{spikes:.2g}"])
+        panels[policy].plot(times, values, lw=1, label=step, zorder=3 - 0.1 * len(rows))
+    for policy, panel in panels.items():
+        panel.set(title=policy, xlabel="t, s")
         panel.grid(alpha=0.3)
-    picture.axes[0].set_ylabel("Acceleration, cm/s²")
-    picture.axes[0].legend(fontsize="small")
+    panels["SmoothBand"].set_ylabel("Acceleration, cm/s²")
+    panels["SmoothBand"].legend(fontsize="small")
     save_picture(picture, folder / "acceleration.png")
-    steps = [figure["name"].split(", ")[1] for figure in next(iter(by_policy.values()))]
-    rows = [[f"`{policy}`", *(f"{figure['ours']:.4g}" for figure in figures)] for policy, figures in by_policy.items()]
     return [
         "## A settling disc's acceleration",
-        "The largest, in cm/s², from one step to the next over 0.02 ≤ t ≤ 0.06.",
-        table(["Facets", *steps], rows),
+        "In cm/s², from one step to the next over 0.02 ≤ t ≤ 0.06, on a coarse mesh and with the default weights.",
+        table(["Facets", "Step", "The largest", "The farthest from a cubic in t"], rows),
         "![The acceleration](acceleration.png)",
     ]
 

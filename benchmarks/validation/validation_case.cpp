@@ -2,47 +2,15 @@
 
 #include <CLI/CLI.hpp>
 #include <filesystem>
-#include <functional>
-#include <map>
 #include <nlohmann/json.hpp>
 #include <string>
 
 #include "driver/options.hpp"
-#include "validation/channel_flows.hpp"
-#include "validation/closed_forms.hpp"
-#include "validation/free_bodies.hpp"
-#include "validation/limits.hpp"
-#include "validation/spatial_flows.hpp"
+#include "validation/outcome.hpp"
 
 namespace {
 
 using Json = nlohmann::ordered_json;
-
-std::map<std::string, std::function<validation::Outcome(double)>> cases() {
-  using namespace validation;
-  return {{"steady", steady_cylinder<2>},
-          {"steady-cubic", steady_cylinder<3>},
-          {"shedding", shedding_cylinder},
-          {"pulse", pulsed_cylinder},
-          {"oscillating", oscillating_cylinder},
-          {"walls", between_walls},
-          {"couette", couette},
-          {"wannier", wannier},
-          {"small-oscillation", small_oscillation},
-          {"array", periodic_array},
-          {"moving-ball", moving_ball},
-          {"flow-m", polynomial_flow},
-          {"spheres", sphere_in_sphere},
-          {"duct", cylinder_in_duct},
-          {"rotating", rotating_cylinder},
-          {"settling-disc", settling_disc},
-          {"settling-e2", [](double coarsening) { return settling_sphere(oil_e2, coarsening); }},
-          {"settling-e4", [](double coarsening) { return settling_sphere(oil_e4, coarsening); }},
-          {"spring", cylinder_on_spring},
-          {"acceleration", disc_acceleration},
-          {"thin-wall", thin_wall},
-          {"high-reynolds", high_reynolds}};
-}
 
 Json as_json(const validation::Figure& figure) {
   Json json{{"name", figure.name}, {"ours", figure.ours}};
@@ -64,7 +32,7 @@ void run_case(const std::string& name, double coarsening, const std::filesystem:
   validation::Outcome outcome;
   {
     const ghostflow::detail::Stopwatch watch(seconds);
-    outcome = cases().at(name)(coarsening);
+    outcome = validation::cases().at(name)(coarsening);
   }
   Json summary{{"unknowns", outcome.unknowns}, {"seconds", seconds}, {"history", outcome.history}};
   for (const validation::Figure& figure : outcome.figures) {
@@ -81,7 +49,7 @@ int main(int argc, char** argv) {
     double coarsening = 1;
     std::string folder;
     CLI::App app("One case of benchmarks/run validation.");
-    app.add_option("case", name, "The case")->required()->check(CLI::IsMember(cases()));
+    app.add_option("case", name, "The case")->required()->check(CLI::IsMember(validation::cases()));
     app.add_option("--coarsening", coarsening, "The factor on its cell sizes and its time step")
         ->check(driver::positive());
     app.add_option("--out", folder, "The folder for summary.json")->required()->check(driver::not_empty());

@@ -9,6 +9,7 @@
 #include <new>
 #include <optional>
 #include <string>
+#include <vector>
 
 namespace driver {
 
@@ -28,7 +29,19 @@ struct SchemeOptions {
   bool no_corners = false;
   bool newton = false;
   std::optional<double> tolerance{};
+  // Only a case file sets these.
+  bool steady = false;
+  std::optional<double> reference_speed{};
+  std::optional<double> wall_speed{};
+  std::optional<double> contact_gap{};
+  std::optional<int> start_substeps{};
 };
+
+using Names = std::vector<std::string>;
+inline Names element_names() { return {"th2", "th3", "p1p1", "sv", "sv-mixed"}; }
+inline Names geometry_names() { return {"isoparametric", "linear", "subdivided1", "subdivided2"}; }
+inline Names facets_names() { return {"smooth", "global", "band", "patch"}; }
+inline Names weights_names() { return {"scaled", "paper"}; }
 
 struct MeshOptions {
   double size = 0;
@@ -43,7 +56,7 @@ struct OutputOptions {
   std::string mesh_file{};
 };
 
-/// What both drivers take. Each sets its own defaults.
+/// What the drivers take. Each sets its own defaults.
 struct Options {
   double time_step = 0;
   double end_time = 0;
@@ -79,7 +92,7 @@ inline CLI::Validator not_empty() {
 inline void add_case_flags(CLI::App& app, Options& options) {
   app.option_defaults()->group("Case");
   auto* size = app.add_option("--h", options.mesh.size, "The mesh's edge length")->check(positive());
-  app.add_option("--mesh", options.mesh.file, "A Gmsh mesh (MSH 2.2 text) in place of the built-in one")
+  app.add_option("--mesh", options.mesh.file, "A Gmsh mesh in place of the built-in one")
       ->check(not_empty())
       ->excludes(size);
   app.add_option("--refine", options.mesh.refine, "Refine to this edge length over all that the wall sweeps")
@@ -93,19 +106,19 @@ inline void add_case_flags(CLI::App& app, Options& options) {
 inline void add_scheme_flags(CLI::App& app, SchemeOptions& scheme) {
   app.option_defaults()->group("Scheme");
   app.add_option("--element", scheme.element, "Taylor-Hood, equal order or Scott-Vogelius")
-      ->check(CLI::IsMember({"th2", "th3", "p1p1", "sv", "sv-mixed"}));
+      ->check(CLI::IsMember(element_names()));
   app.add_option("--geometry", scheme.geometry,
                  "The cut cells; isoparametric, or linear with sv and sv-mixed")
-      ->check(CLI::IsMember({"isoparametric", "linear", "subdivided1", "subdivided2"}));
+      ->check(CLI::IsMember(geometry_names()));
   app.add_option("--facets", scheme.facets,
                  "The ghost penalty's facets; smooth, or band with sv and sv-mixed")
-      ->check(CLI::IsMember({"smooth", "global", "band", "patch"}));
+      ->check(CLI::IsMember(facets_names()));
   app.add_option("--far-field", scheme.far_field,
                  "The factor that the smooth band fades to; 1 stabilises convection")
       ->check(not_negative());
   app.add_option("--bdf", scheme.bdf, "The order in time")->check(CLI::IsMember({"2", "1"}));
   app.add_option("--weights", scheme.weights, "paper also brings back the paper's start and cell map")
-      ->check(CLI::IsMember({"scaled", "paper"}));
+      ->check(CLI::IsMember(weights_names()));
   app.add_option("--gamma-u", scheme.gamma_u, "The factor of the velocity's ghost penalty")
       ->check(positive());
   app.add_option("--gamma-p", scheme.gamma_p, "The factor of the pressure's ghost penalty")
@@ -165,7 +178,7 @@ int report_failure(const Job& job) {
     return EXIT_SUCCESS;
   } catch (const std::bad_alloc&) {
     static_cast<void>(
-        std::fputs("The memory has run out. Take a coarser mesh, with --refine for the wall.\n", stderr));
+        std::fputs("The memory has run out. Take a coarser mesh, and refine it at the walls.\n", stderr));
   } catch (const std::exception& error) {
     static_cast<void>(std::fprintf(stderr, "%s\n", error.what()));
   }

@@ -58,16 +58,21 @@ class Results {
 
   [[nodiscard]] const std::filesystem::path& folder() const { return folder_; }
 
-  void start(const gf::Solver<2>& solver, double end_time) {
-    if (!options_.output.mesh_file.empty()) {
-      gf::detail::OutputFile(options_.output.mesh_file).write(msh_text(solver.mesh()));
+  template <int D>
+  void start(const gf::Solver<D>& solver, double end_time) {
+    first_step_ = solver.statistics().steps;
+    if constexpr (D == 2) {
+      if (!options_.output.mesh_file.empty()) {
+        gf::detail::OutputFile(options_.output.mesh_file).write(msh_text(solver.mesh()));
+      }
     }
     if (fields_) {
       fields_->start(solver, end_time);
     }
   }
 
-  void operator()(const gf::Solver<2>& solver) {
+  template <int D>
+  void operator()(const gf::Solver<D>& solver) {
     if (!std::exchange(has_stepped_, true)) {
       // If this run fails, an earlier run's summary must not pass for its own.
       std::filesystem::remove(summary_file());
@@ -79,11 +84,14 @@ class Results {
   }
 
   /// Writes and prints the summary, with the example's own figures and options.
-  void finish(const gf::Solver<2>& solver, const Json& figures, const Json& own_options) const {
-    Json summary = statistics_json(solver, solver.statistics());
+  template <int D>
+  void finish(const gf::Solver<D>& solver, const Json& figures, const Json& own_options) const {
+    gf::Statistics statistics = solver.statistics();
+    statistics.steps -= first_step_;
+    Json summary = statistics_json(solver, statistics);
     summary.update(figures);
-    summary["options"] = own_options;
-    summary["options"].update(options_json(options_));
+    summary["options"] = options_json(options_);
+    summary["options"].update(own_options);
     print_phases(summary);
     print_figures(summary);
     // A path need not be UTF-8, as JSON must.
@@ -101,6 +109,7 @@ class Results {
   gf::ForceLog forces_;
   std::optional<gf::VtkSeries> fields_;
   bool has_stepped_ = false;
+  int first_step_ = 0;  ///< of this process
 };
 
 }  // namespace driver

@@ -3,6 +3,7 @@
 // The whole public library, without the optional components.
 
 #include <ghostflow/core/error.hpp>
+#include <ghostflow/core/time_function.hpp>
 #include <ghostflow/core/vector_field.hpp>
 #include <ghostflow/element/equal_order.hpp>
 #include <ghostflow/element/scott_vogelius.hpp>
@@ -20,8 +21,11 @@
 #include <ghostflow/ghost/patchwise.hpp>
 #include <ghostflow/ghost/scaled_weights.hpp>
 #include <ghostflow/ghost/smooth_band.hpp>
+#include <ghostflow/io/checkpoint.hpp>
 #include <ghostflow/io/force_log.hpp>
 #include <ghostflow/io/gmsh.hpp>
+#include <ghostflow/io/motion_file.hpp>
+#include <ghostflow/io/outline_file.hpp>
 #include <ghostflow/io/probe_log.hpp>
 #include <ghostflow/io/progress.hpp>
 #include <ghostflow/io/surface_table.hpp>
@@ -35,8 +39,10 @@
 #include <ghostflow/post/strouhal.hpp>
 #include <ghostflow/post/surface.hpp>
 #include <ghostflow/shape/body.hpp>
+#include <ghostflow/shape/dynamics.hpp>
 #include <ghostflow/shape/motion.hpp>
 #include <ghostflow/shape/primitives.hpp>
 #include <ghostflow/shape/shape.hpp>
+#include <ghostflow/shape/transform.hpp>
 #include <ghostflow/time/bdf.hpp>
 #include <ghostflow/time/steady.hpp>

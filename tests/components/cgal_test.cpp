@@ -1,4 +1,4 @@
-#include <ghostflow/cgal/polygon_mesh.hpp>
+#include <driver/cgal_parts.hpp>
 
 #include "support/mesh_checks.hpp"
 
@@ -6,6 +6,7 @@ namespace cgal_test {
 namespace {
 
 namespace gf = ghostflow;
+namespace cgal = driver::cgal;
 using Catch::Contains;
 using Point = gf::Vec<2>;
 
@@ -29,7 +30,7 @@ TEST_CASE("a polygon's mesh keeps its area and its named sides, and follows the 
                          {{6, 0}, "outlet"}, {{6, 2}, "roof"}, {{0, 2}, "inlet"}};
   const gf::Outline pillar{{{3, 0.5}, "pillar"}, {{3, 1.5}}, {{3.75, 0.5}}};
   const auto size = [](const Point& x) { return 0.02 + 0.1 * (x - Point(1, 1)).norm(); };
-  const auto mesh = gf::polygon_mesh(step, {pillar}, size);
+  const auto mesh = cgal::polygon_mesh(step, {pillar}, size);
 
   CHECK(mesh_checks::total_volume(mesh) == Approx(11 - 0.375).epsilon(1e-12));
   const auto lengths = boundary_lengths(mesh);
@@ -56,26 +57,27 @@ TEST_CASE("a polygon's mesh keeps its area and its named sides, and follows the 
 TEST_CASE("a polygon may run either way, repeat its first corner, be sharp, and lie far from the origin") {
   const Point far(1e6, -1e6);
   const gf::Outline spike{{far}, {far + Point(0, 0.1)}, {far + Point(4, 0)}, {far}};
-  const auto mesh = gf::polygon_mesh(spike, {}, 0.1);
+  const auto mesh = cgal::polygon_mesh(spike, {}, 0.1);
   CHECK(mesh_checks::total_volume(mesh) == Approx(0.2).epsilon(1e-7));
   CHECK(mesh.boundary_names() == std::vector<std::string>{"unnamed"});
 }
 
 TEST_CASE("polygons and sizes that make no mesh are refused") {
   const auto outer = square({0, 0}, 4);
-  CHECK_THROWS_WITH(gf::polygon_mesh({{{0, 0}}, {{1, 1}}, {{1, 0}}, {{0, 1}}}, {}, 1),
+  CHECK_THROWS_WITH(cgal::polygon_mesh({{{0, 0}}, {{1, 1}}, {{1, 0}}, {{0, 1}}}, {}, 1),
                     Contains("from (0, 0) to (1, 1)") && Contains("from (1, 0) to (0, 1)"));
-  CHECK_THROWS_WITH(gf::polygon_mesh({{{0, 0}}, {{1, 0}}, {{2, 0}}}, {}, 1), Contains("meets"));
-  CHECK_THROWS_WITH(gf::polygon_mesh({{{0, 0}}, {{1, 0}}}, {}, 1), Contains("three corners"));
-  CHECK_THROWS_WITH(gf::polygon_mesh(square({0, std::nan("")}, 1), {}, 1), Contains("Corner 0"));
-  CHECK_THROWS_WITH(gf::polygon_mesh(outer, {square({3, 1}, 1)}, 1), Contains("meets") && Contains("hole 0"));
-  CHECK_THROWS_WITH(gf::polygon_mesh(outer, {square({5, 1}, 1)}, 1), Contains("hole 0 lies outside"));
-  CHECK_THROWS_WITH(gf::polygon_mesh(outer, {square({1, 1}, 2), square({1.5, 1.5}, 1)}, 1),
+  CHECK_THROWS_WITH(cgal::polygon_mesh({{{0, 0}}, {{1, 0}}, {{2, 0}}}, {}, 1), Contains("meets"));
+  CHECK_THROWS_WITH(cgal::polygon_mesh({{{0, 0}}, {{1, 0}}}, {}, 1), Contains("three corners"));
+  CHECK_THROWS_WITH(cgal::polygon_mesh(square({0, std::nan("")}, 1), {}, 1), Contains("Corner 0"));
+  CHECK_THROWS_WITH(cgal::polygon_mesh(outer, {square({3, 1}, 1)}, 1),
+                    Contains("meets") && Contains("hole 0"));
+  CHECK_THROWS_WITH(cgal::polygon_mesh(outer, {square({5, 1}, 1)}, 1), Contains("hole 0 lies outside"));
+  CHECK_THROWS_WITH(cgal::polygon_mesh(outer, {square({1, 1}, 2), square({1.5, 1.5}, 1)}, 1),
                     Contains("hole 1 lies"));
-  CHECK_THROWS_WITH(gf::polygon_mesh(outer, {}, 0), Contains("size is 0"));
-  CHECK_THROWS_WITH(gf::polygon_mesh(outer, {}, [](const Point& x) { return x.x(); }),
+  CHECK_THROWS_WITH(cgal::polygon_mesh(outer, {}, 0), Contains("size is 0"));
+  CHECK_THROWS_WITH(cgal::polygon_mesh(outer, {}, [](const Point& x) { return x.x(); }),
                     Contains("size function is 0"));
-  CHECK_THROWS_WITH(gf::polygon_mesh(outer, {}, 1e-5), Contains("the limit is"));
+  CHECK_THROWS_WITH(cgal::polygon_mesh(outer, {}, 1e-5), Contains("the limit is"));
 }
 
 }  // namespace

@@ -16,8 +16,10 @@ class FetchContent(UserProjectTest):
         self.call(*git, "add", ".")
         self.call(*git, "commit", "--no-gpg-sign", "--message=Add ghostflow")
 
-        self.assert_user_job_runs(
+        self.assert_user_gets_headers(
             self.user_build / "_deps/ghostflow-src",
             f"-DGHOSTFLOW_URL={repository.as_uri()}",
             *without("Catch2", "CLI11", "nlohmann_json", "Python3"),
         )
+        # The other two ways compile the solver, from the same headers.
+        self.call("cmake", "--build", self.user_build, "--target", "CMakeFiles/disc_drag.dir/problem.cpp.o")

@@ -63,13 +63,15 @@ class UserProjectTest(unittest.TestCase):
         self.assertEqual(sorted(Path(entry["file"]).name for entry in entries), ["main.cpp", "problem.cpp"])
         return shlex.split(entries[0]["command"])
 
-    def assert_user_job_runs(self, headers_under: Path, *options: str) -> None:
+    def assert_user_gets_headers(self, headers_under: Path, *options: str) -> None:
         self.configure_user(*options)
         flags = self.user_flags()
         self.assertEqual([flag for flag in flags if flag.startswith(("-W", "-m", "-O", "-fsanitize"))], [])
         self.assertIn(str(headers_under / "include"), flags)
         self.assertTrue(any(flag.startswith("-fopenmp") for flag in flags), flags)
 
+    def assert_user_job_runs(self, headers_under: Path, *options: str) -> None:
+        self.assert_user_gets_headers(headers_under, *options)
         self.call("cmake", "--build", self.user_build, "--parallel", "1")
         drag = float(self.call(self.user_build / "disc_drag"))
         self.assertTrue(0 < drag < math.inf, drag)

@@ -10,7 +10,7 @@
 #include <array>
 #include <cmath>
 #include <functional>
-#include <ghostflow/cgal/outline.hpp>
+#include <ghostflow/cgal/polygon_sides.hpp>
 #include <ghostflow/mesh/mesh.hpp>
 #include <ghostflow/mesh/refine.hpp>
 #include <utility>

@@ -50,6 +50,21 @@ class BodyStep {
     place(time_scale);
   }
 
+  /// For its poses alone, from what predicted() gave.
+  BodyStep(const Model<D>& model, double time, const BodyStates& predicted, double time_scale)
+      : model_(&model), time_(time) {
+    for (const BodyState& state : predicted) {
+      predictions_.emplace_back().state = state;
+    }
+    place(time_scale);
+  }
+
+  [[nodiscard]] BodyStates predicted() const {
+    BodyStates states(predictions_.size());
+    std::ranges::transform(predictions_, states.begin(), &Prediction::state);
+    return states;
+  }
+
   /// Of all bodies, free or not.
   [[nodiscard]] const std::vector<Pose<D>>& poses() const { return poses_; }
 
@@ -76,8 +91,7 @@ class BodyStep {
     Eigen::VectorXd resistance = laws.matrix.diagonal();
     for (const FreeBody<D>& free : model_->free_bodies) {
       for (const RigidUnknown& unknown : free.unknowns) {
-        resistance[unknown.index] +=
-            rate_ * std::abs(free.volume) + 30 * model_->nu * std::pow(free.radius, D - 2);
+        resistance[unknown.index] += rate_ * std::abs(free.volume) + free.rough_drag(model_->nu);
       }
     }
     return resistance;
@@ -164,6 +178,12 @@ class BodyStep {
 
   void place(double time_scale) {
     for (const Body<D>& body : model_->problem.bodies) {
+      if (const double last = parts_of(body.motion).last_time; time_ > last + 1e-6 * time_scale) {
+        fail(
+            "The motion of \"{}\" is known up to t = {:g}, and the step ends at {:g}. Lengthen its table, or "
+            "end sooner.",
+            body.name, last, time_);
+      }
       poses_.push_back(checked_pose(body, time_, time_scale));
     }
     for (int i = 0; i < count(predictions_); ++i) {

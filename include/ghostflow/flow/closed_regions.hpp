@@ -6,6 +6,7 @@
 #include <ghostflow/flow/active_set.hpp>
 #include <ghostflow/flow/model.hpp>
 #include <ghostflow/flow/placement.hpp>
+#include <map>
 #include <numeric>
 #include <utility>
 #include <vector>
@@ -28,6 +29,7 @@ class ClosedRegions {
     find(model, placement, active);
     if (!regions.empty()) {
       integrate(model, placement.domain);
+      require_no_free_piston(model, placement);
       require_no_net_flux(model, placement);
     }
   }
@@ -149,6 +151,40 @@ class ClosedRegions {
       region.volume = std::accumulate(region.mass.begin(), region.mass.end(), 0.0);
       region.anchor =
           region.unknowns[std::max_element(region.mass.begin(), region.mass.end()) - region.mass.begin()];
+    }
+  }
+
+  /// A region's pressure level would be the force on such a body, but it is set to zero.
+  void require_no_free_piston(const Model<D>& model, const Placement<D>& placement) const {
+    if (model.layout.rigid_unknowns == 0) {
+      return;
+    }
+    // For each body and region: ∫ n with its torque, and the area.
+    std::map<std::pair<int, int>, std::pair<Rigid, double>> pushes;
+    placement.for_each_wall_point([&](int cell, int body, const StraightPoint<D>& point) {
+      if (region_of_[cell] >= 0 && model.problem.bodies[body].dynamics) {
+        auto& [push, area] = pushes.try_emplace({body, region_of_[cell]}, Rigid::Zero(), 0).first->second;
+        const Vec<D> arm =
+            placement.unsplit.pose(body).arm(AffineMap<D>(model.mesh, cell).position(point.at));
+        push += point.weight * acting_at(in_space(arm), in_space(point.normal));
+        area += point.weight;
+      }
+    });
+    for (const FreeBody<D>& free : model.free_bodies) {
+      for (auto entry = pushes.lower_bound({free.body, 0}); entry != pushes.lower_bound({free.body + 1, 0});
+           ++entry) {
+        const auto& [push, area] = entry->second;
+        for (const RigidUnknown& unknown : free.unknowns) {
+          if (std::abs(unknown.scale * push[unknown.component]) > 0.2 * area) {
+            fail(
+                "At t = {:g} the free body \"{}\" seals a region of fluid that has no outflow, as a piston "
+                "does. That is not solved: leave a gap "
+                "beside it, open the region, or fix the body {} {}.",
+                placement.time, model.problem.bodies[free.body].name,
+                unknown.component < 3 ? "along" : "about", "xyz"[unknown.component % 3]);
+          }
+        }
+      }
     }
   }
 

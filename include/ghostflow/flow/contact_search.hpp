@@ -19,7 +19,7 @@ class ContactSearch {
  public:
   /// Pairs that overlap at the start, such as a flap and its mast, never make contact.
   ContactSearch(const Model<D>& model, const Placement<D>& start)
-      : model_(&model), free_of_(model.problem.bodies.size()) {
+      : model_(&model), free_of_(model.problem.bodies.size()), roots_(free_of_.size()) {
     for (const FreeBody<D>& free : model.free_bodies) {
       free_of_[free.body] = &free;
     }
@@ -35,13 +35,15 @@ class ContactSearch {
       const int facet = model.outer.weak_facets[i];
       for (const int vertex : model.mesh.facets()[facet].vertices) {
         for (const int body : bodies_at(start, vertex)) {
-          joined_.emplace(body, obstacle_of(facet));
+          if (!is_rooted(body, facet)) {
+            roots_[body].push_back(facet);
+          }
         }
       }
     }
   }
 
-  /// `speed` is V, the fastest that a wall moves.
+  /// `speed` is the larger of U and V.
   [[nodiscard]] std::vector<Contact> find(const Placement<D>& placement, double speed,
                                           double time_step) const {
     std::vector<Contact> contacts;
@@ -65,7 +67,7 @@ class ContactSearch {
  private:
   /// A gap closes over at least this many steps, so that extrapolation cannot carry a body across it.
   static constexpr double braking_steps = 3;
-  /// Bodies that are too close part at no more than this share of V.
+  /// Bodies that are too close part at no more than this share of the speed.
   static constexpr double parting_share = 0.05;
   /// The cosine of the angle within which two walls face each other.
   static constexpr double facing = 0.9;
@@ -85,12 +87,22 @@ class ContactSearch {
     std::vector<int> facets;
   };
   struct Obstacle {
-    int index;  ///< a body, or as obstacle_of() gives
+    int index;  ///< a body, or -1 for the mesh's boundary
     double distance;
     Vec<D> normal;  ///< out of it
   };
 
-  [[nodiscard]] int obstacle_of(int facet) const { return -1 - model_->mesh.facets()[facet].boundary; }
+  [[nodiscard]] Vec<D> inward_normal(int facet) const {
+    return -normal_over_height(model_->mesh, model_->mesh.facets()[facet].cells[0], facet).normalized();
+  }
+
+  /// Whether the body reached through this side of the mesh at the start. One name may cover several sides.
+  [[nodiscard]] bool is_rooted(int body, int facet) const {
+    return std::ranges::any_of(roots_[body], [&](int root) {
+      return model_->mesh.facets()[root].boundary == model_->mesh.facets()[facet].boundary &&
+             inward_normal(root).dot(inward_normal(facet)) > facing;
+    });
+  }
 
   [[nodiscard]] std::vector<int> bodies_at(const Placement<D>& placement, int vertex) const {
     std::vector<int> bodies;
@@ -107,7 +119,7 @@ class ContactSearch {
     return model_->settings.contact_gap.value_or(model_->mesh.cell_size(cell) / 2);
   }
 
-  /// Beyond this gap, walls may close at twice V.
+  /// Beyond this gap, walls may close at twice the speed.
   [[nodiscard]] double reach(const Scene& scene, int cell) const {
     return least_gap(cell) + 2 * std::max(least_gap(cell), braking_steps * scene.time_step * scene.speed);
   }
@@ -159,18 +171,16 @@ class ContactSearch {
         add_contact(scene, point, {other, -shape.distance(point.x), -shape.normal(point.x)}, contacts);
       }
     }
-    Obstacle nearest{0, HUGE_VAL, Vec<D>::Zero()};
+    Obstacle nearest{-1, HUGE_VAL, Vec<D>::Zero()};
     for (const int facet : nearby.facets) {
-      if (!is_free || joined_.contains({point.body, obstacle_of(facet)})) {
+      if (!is_free || is_rooted(point.body, facet)) {
         continue;
       }
       const Facet<D>& side = model_->mesh.facets()[facet];
       const Vec<D> away = point.x - closest_point(model_->mesh, side, point.x);
       if (away.norm() < nearest.distance) {
         const bool touches = away.norm() < 1e-6 * model_->mesh.cell_size(side.cells[0]);
-        const Vec<D> normal =
-            touches ? Vec<D>(-normal_over_height(model_->mesh, side.cells[0], facet)) : away;
-        nearest = {obstacle_of(facet), away.norm(), normal.normalized()};
+        nearest = {-1, away.norm(), touches ? inward_normal(facet) : away.normalized()};
       }
     }
     add_contact(scene, point, nearest, contacts);
@@ -196,16 +206,40 @@ class ContactSearch {
     return faces_away ? Vec<D>::Zero() : Vec<D>(direction - across * direction);
   }
 
+  /// The normal where two bodies are nearest, from their normals and curvatures a little beside. Either's own
+  /// would push sideways, as if the wall were rough.
+  [[nodiscard]] Vec<D> common_normal(const Scene& scene, const WallPoint& point, const Obstacle& obstacle,
+                                     const Vec<D>& own) const {
+    const Vec<D> misfit = own.normalized() - obstacle.normal;
+    if (misfit.norm() < 1e-6) {
+      return obstacle.normal;
+    }
+    const Vec<D> step = 0.05 * model_->mesh.cell_size(point.cut.cell) * misfit.normalized();
+    const auto bend_of = [&](int body) {
+      const PlacedShape<D> shape = shape_of(scene, body, point.cut.cell);
+      return (shape.normal(point.x - step) - shape.normal(point.x + step)).dot(misfit.normalized());
+    };
+    const double other = bend_of(obstacle.index);
+    const double both = other + bend_of(point.body);
+    return both > 0.1 * std::abs(other) + 1e-6 ? (obstacle.normal + other / both * misfit).normalized()
+                                               : obstacle.normal;
+  }
+
   void add_contact(const Scene& scene, const WallPoint& point, const Obstacle& obstacle,
                    std::vector<Contact>& contacts) const {
     const int cell = point.cut.cell;
     if (obstacle.distance > reach(scene, cell)) {
       return;
     }
-    const Vec<D> own = along_own_normals(scene, point, obstacle.normal);
+    Vec<D> own = along_own_normals(scene, point, obstacle.normal);
     if (own.norm() < facing) {
-      return;
+      // The wall may have an edge here that no level set shows. Another body's own points would meet that.
+      if (obstacle.index >= 0 || own.isZero(0)) {
+        return;
+      }
+      own = obstacle.normal;
     }
+    const Vec<D> common = obstacle.index >= 0 ? common_normal(scene, point, obstacle, own) : obstacle.normal;
     // The point lies on the flat cut, a little off the true wall.
     const double gap = obstacle.distance - shape_of(scene, point.body, cell).distance(point.x);
     const double least = least_gap(cell);
@@ -213,9 +247,9 @@ class ContactSearch {
         std::max(braking_steps * scene.time_step, least / (scene.speed + model_->nu / least));
     Contact contact{.slack = std::max((gap - least) / braking_time, -parting_share * scene.speed),
                     .body = point.body};
-    add_side(scene, point.body, point.x, obstacle.normal, own, contact);
+    add_side(scene, point.body, point.x, common, own, contact);
     if (obstacle.index >= 0) {
-      add_side(scene, obstacle.index, point.x, -obstacle.normal, -obstacle.normal, contact);
+      add_side(scene, obstacle.index, point.x, -common, -obstacle.normal, contact);
     }
     if (std::ranges::any_of(contact.terms,
                             [](const Contact::Term& term) { return std::abs(term.factor) > 0.05; })) {
@@ -241,7 +275,8 @@ class ContactSearch {
 
   const Model<D>* model_;
   std::vector<const FreeBody<D>*> free_of_;  ///< for each body; null if its motion is given
-  std::set<std::pair<int, int>> joined_;     ///< a body and an obstacle
+  std::set<std::pair<int, int>> joined_;     ///< bodies
+  std::vector<std::vector<int>> roots_;      ///< for each body, a facet of each side that it reaches through
 };
 
 }  // namespace ghostflow::detail

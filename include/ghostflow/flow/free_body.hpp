@@ -50,6 +50,9 @@ struct FreeBody {
     }
   }
 
+  /// In creeping flow, for a unit of speed and of the fluid's density.
+  [[nodiscard]] double rough_drag(double nu) const { return 30 * nu * std::pow(radius, D - 2); }
+
   int body;
   Dynamics<D> dynamics;
   std::array<Freedom, 6> freedoms;
@@ -71,6 +74,28 @@ struct FreeBody {
     return std::ranges::none_of(mesh.facets(), is_wet_boundary);
   }
 
+  /// Only the part within the mesh is weighed. That is right for a body that slides along the sides it
+  /// crosses.
+  void require_to_stay_as_weighed(const Mesh<D>& mesh, const Body<D>& given) const {
+    for (int index = 0; index < count(mesh.facets()); ++index) {
+      const Facet<D>& facet = mesh.facets()[index];
+      const double size = mesh.cell_size(facet.cells[0]);
+      if (facet.is_interior() ||
+          signed_distance(given, detail::centroid(mesh, facet.vertices), 0, size) < 0.25 * size) {
+        continue;
+      }
+      const Vec<D> normal = normal_over_height(mesh, facet.cells[0], index).normalized();
+      for (int axis = 0; axis < D; ++axis) {
+        if (is_moved_by_forces(freedoms[axis]) && std::abs(normal[axis]) > 0.1) {
+          fail(
+              "The free body \"{}\" reaches beyond the mesh at {}, where it cannot be weighed. Let it start "
+              "inside, fix it along {}, or give its mass.",
+              given.name, text(detail::centroid(mesh, facet.vertices)), "xyz"[axis]);
+        }
+      }
+    }
+  }
+
   void weigh(const Mesh<D>& mesh, const Body<D>& given) {
     const bool container = is_container(mesh, given);
     if (container && !(dynamics.mass && dynamics.inertia)) {
@@ -78,6 +103,9 @@ struct FreeBody {
           "The container \"{}\" has no outside, so its shape gives it no mass. Give its mass and its "
           "inertia.",
           given.name);
+    }
+    if (!dynamics.mass) {
+      require_to_stay_as_weighed(mesh, given);
     }
     const Pose<D> pose = checked_pose(given, 0, 1e-6);
     const Vec<D> origin = pose.to_body((mesh.lower() + mesh.upper()) / 2);

@@ -27,6 +27,11 @@ class History {
     BodyStates bodies;
   };
 
+  History() = default;
+  /// The states lie on the level's maps.
+  History(std::vector<State> states, std::shared_ptr<const Level<D>> level)
+      : states_(std::move(states)), level_(std::move(level)) {}
+
   [[nodiscard]] int size() const { return count(states_); }
   [[nodiscard]] const State& operator[](int age) const { return states_[age]; }
 

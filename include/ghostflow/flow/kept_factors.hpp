@@ -125,8 +125,9 @@ class KeptFactors {
       return;
     }
     LinearSystem linear = matrices.whole(state);
-    for (; drops_tried_ < count(drops); ++drops_tried_) {
-      velocity_ = incomplete_factor(linear, drops[drops_tried_]);
+    // In 3D a drop that has failed gets another turn, since the full factor may not fit.
+    for (const int end = count(drops) + (D == 3 ? drops_tried_ : 0); drops_tried_ < end; ++drops_tried_) {
+      velocity_ = incomplete_factor(linear, drops[drops_tried_ % count(drops)]);
       const double error = error_of(velocity_, linear);
       if (error <= accurate && system.coefficients.mass > 0) {
         return;

@@ -13,8 +13,9 @@ namespace ghostflow::detail {
 /// All that the bodies' positions decide at one time level.
 template <int D>
 struct Level {
-  Level(const Model<D>& model, Placement<D> given_placement, const Speeds<D>& speeds)
-      : placement(std::move(given_placement)),
+  Level(const Model<D>& model, Placement<D> given_placement, const Speeds<D>& given_speeds)
+      : speeds(given_speeds),
+        placement(std::move(given_placement)),
         penalties(model, placement,
                   {.viscosity = model.nu,
                    .speed = speeds.reference(model.settings),
@@ -33,6 +34,7 @@ struct Level {
     return has_grad_div && active.velocity_cells[cell] ? penalties.grad_div(cell) : 0;
   }
 
+  Speeds<D> speeds;
   Placement<D> placement;
   Penalties<D> penalties;
   ActiveSet<D> active;

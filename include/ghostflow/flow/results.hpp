@@ -40,9 +40,9 @@ struct Phase {
   double seconds = 0;  ///< Over all steps.
 };
 
-/// The work done so far.
+/// The work that this solver has done.
 struct Statistics {
-  int steps = 0;                ///< Whole steps.
+  int steps = 0;                ///< Whole steps since t = 0, those before a checkpoint too.
   int iterations = 0;           ///< Over all steps, the sub-steps of the first included.
   int fallback_steps = 0;       ///< Steps or sub-steps that factorised the whole system.
   double setup_seconds = 0;     ///< The constructor and the start.

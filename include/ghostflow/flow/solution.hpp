@@ -128,6 +128,17 @@ struct Solution {
     }
   }
 
+  [[nodiscard]] Eigen::VectorXd rigid_unknowns() const { return state.tail(model->layout.rigid_unknowns); }
+
+  /// Its level was cut with the free bodies' predicted velocities. This puts the solved ones in their place.
+  void set_body_velocities(Level<D>& own_level) const {
+    for (int i = 0; i < count(bodies); ++i) {
+      const Rigid& velocity = bodies[i].velocity;
+      own_level.placement.unsplit.set_velocity(model->free_bodies[i].body, velocity.head<D>(),
+                                               spin_of<D>(velocity.tail<3>()));
+    }
+  }
+
   const Model<D>* model = nullptr;
   std::shared_ptr<const Level<D>> level;
   Eigen::VectorXd state;    ///< with the pressure divided by the density
@@ -135,6 +146,7 @@ struct Solution {
   double mass = 0;
   std::vector<Load<D>> loads;  ///< on each body
   BodyStates bodies;           ///< of the free ones
+  BodyStates predicted;        ///< the same, as they cut the mesh
 
  private:
   /// Given both bases at the point.

@@ -12,6 +12,7 @@
 #include <ghostflow/flow/stepper.hpp>
 #include <ghostflow/flow/validate.hpp>
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -75,6 +76,12 @@ class Solver {
   /// For integrals over the wet part of the body or the boundary of this name.
   void for_each_wall_point(std::string_view name, const WallVisitor& visit) const;
 
+  /// For the library's own use: see save_checkpoint().
+  [[nodiscard]] detail::SavedRun saved_run() const;
+  /// For the library's own use: see load_checkpoint().
+  void resume(const detail::SavedRun& saved);
+  /// For the library's own use: the checkpoint that was loaded, if any.
+  [[nodiscard]] std::optional<detail::ResumePoint> resumed_at() const;
   /// For the library's own use.
   friend const detail::Solution<D>& solution_of(const Solver& solver) { return solver.solution(); }
 
@@ -160,6 +167,21 @@ int Solver<D>::unknowns() const {
 template <int D>
 Statistics Solver<D>::statistics() const {
   return stepper_->statistics();
+}
+
+template <int D>
+detail::SavedRun Solver<D>::saved_run() const {
+  return stepper_->save();
+}
+
+template <int D>
+void Solver<D>::resume(const detail::SavedRun& saved) {
+  stepper_->resume(saved);
+}
+
+template <int D>
+std::optional<detail::ResumePoint> Solver<D>::resumed_at() const {
+  return stepper_->resumed_at;
 }
 
 template <int D>

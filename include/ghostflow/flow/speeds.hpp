@@ -14,6 +14,13 @@ namespace ghostflow::detail {
 template <int D>
 class Speeds {
  public:
+  Speeds() = default;
+  /// From three that append_to() gave.
+  explicit Speeds(const double* saved) : flow_(saved[0]), wall_(saved[1]), step_travel_(saved[2]) {}
+  void append_to(std::vector<double>& saved) const {
+    saved.insert(saved.end(), {flow_, wall_, step_travel_});
+  }
+
   /// Takes in the speeds at one time level, and those of given motions over the two steps after it.
   void observe(const Model<D>& model, const Placement<D>& placement, double time_step) {
     for (int body = 0; body < count(model.problem.bodies); ++body) {
@@ -37,6 +44,9 @@ class Speeds {
   }
 
   void observe_start(const Model<D>& model, const Domain<D>& domain) {
+    for (const FreeBody<D>& free : model.free_bodies) {
+      observe_flow(settling_speed(model, free));
+    }
     const auto* field = std::get_if<VectorField<D>>(&model.problem.start);
     for (int cell = 0; field != nullptr && cell < model.cells(); ++cell) {
       if (domain.sides()[cell] == Side::fluid) {
@@ -71,6 +81,18 @@ class Speeds {
 
  private:
   static constexpr double margin = 1.25;
+
+  /// Roughly that after sinking or rising by the body's own size, or else that of creeping flow.
+  static double settling_speed(const Model<D>& model, const FreeBody<D>& free) {
+    const double mass = free.mass / model.problem.fluid.density;
+    double weight = 0;
+    for (int axis = 0; axis < D; ++axis) {
+      const bool is_free = std::holds_alternative<Free>(free.freedoms[axis]);
+      weight = std::hypot(weight, is_free ? (mass - free.volume) * free.dynamics.gravity[axis] : 0);
+    }
+    return std::min(std::sqrt(weight * free.radius / (mass + std::abs(free.volume))),
+                    weight / free.rough_drag(model.nu));
+  }
 
   void observe_flow(double speed) { flow_ = std::max(flow_, speed); }
 

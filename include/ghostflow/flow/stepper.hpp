@@ -6,13 +6,14 @@
 #include <ghostflow/core/error.hpp>
 #include <ghostflow/core/stopwatch.hpp>
 #include <ghostflow/flow/body_step.hpp>
-#include <ghostflow/flow/contact_search.hpp>
+#include <ghostflow/flow/contact_solve.hpp>
 #include <ghostflow/flow/history.hpp>
 #include <ghostflow/flow/level.hpp>
 #include <ghostflow/flow/level_solver.hpp>
 #include <ghostflow/flow/loads.hpp>
 #include <ghostflow/flow/model.hpp>
-#include <ghostflow/flow/solution.hpp>
+#include <ghostflow/flow/restart.hpp>
+#include <ghostflow/flow/run_state.hpp>
 #include <ghostflow/flow/warnings.hpp>
 #include <ghostflow/time/bdf.hpp>
 #include <memory>
@@ -29,14 +30,14 @@ template <int D>
 class Stepper {
  public:
   Stepper(Mesh<D> mesh, Problem<D> problem, const Settings& settings, Scheme<D> scheme)
-      : model_(std::move(mesh), std::move(problem), settings, std::move(scheme)),
-        solver_(model_),
-        time_step_(is_steady() ? 0 : settings.time_step) {
-    solution_.model = trial_.model = &model_;
-    solution_.state = solution_.history = Eigen::VectorXd::Zero(model_.layout.size());
+      : model_(std::move(mesh), std::move(problem), settings, std::move(scheme)), solver_(model_) {
+    run_.time_step = is_steady() ? 0 : settings.time_step;
+    run_.solution.model = trial_.model = &model_;
+    run_.solution.state = run_.solution.history = Eigen::VectorXd::Zero(model_.layout.size());
     const BodyStep<D> bodies(model_, time_scale());
-    const Eigen::VectorXd none = rigid_unknowns(solution_);
-    solution_.bodies = bodies.corrected(none, none);
+    const Eigen::VectorXd none = run_.solution.rigid_unknowns();
+    run_.solution.bodies = bodies.corrected(none, none);
+    run_.solution.predicted = bodies.predicted();
     Placement<D> placement(model_, 0, bodies.poses());
     contacts_.emplace(model_, placement);
     placement.require_walls_if_still(is_steady());
@@ -44,9 +45,9 @@ class Stepper {
       placement.require_fluid_held();
     }
     warnings_.check_geometry(model_, placement);
-    speeds_.observe_start(model_, placement.domain);
-    speeds_.observe(model_, placement, time_step_);
-    solution_.level = std::make_shared<const Level<D>>(model_, std::move(placement), speeds_);
+    run_.speeds.observe_start(model_, placement.domain);
+    run_.speeds.observe(model_, placement, run_.time_step);
+    run_.solution.level = std::make_shared<const Level<D>>(model_, std::move(placement), run_.speeds);
   }
 
   void step() {
@@ -57,24 +58,38 @@ class Stepper {
     } else {
       start();
       const Stopwatch watch(statistics_.step_seconds);
-      const double end = origin_ + (statistics_.steps + 1 - steps_at_origin_) * time_step_;
-      if (history_.size() < model_.scheme.time.levels()) {
+      const double end = run_.origin + (run_.steps + 1 - run_.steps_at_origin) * run_.time_step;
+      if (run_.history.size() < model_.scheme.time.levels()) {
         first_step(end);
       } else {
-        advance(history_, end, time_step_, model_.scheme.time, FactorUse::kept);
+        advance(run_.history, end, run_.time_step, model_.scheme.time, FactorUse::kept);
       }
       accept();
     }
-    if (++statistics_.steps % steps_between_checks == 0 || is_steady()) {
+    if (++run_.steps % steps_between_checks == 0 || is_steady()) {
       warnings_.check_geometry(model_, level().placement);
-      warnings_.check_flow(solution_);
+      warnings_.check_flow(run_.solution);
     }
   }
 
   void set_time_step(double time_step) {
-    origin_ = time();
-    steps_at_origin_ = statistics_.steps;
-    time_step_ = time_step;
+    run_.origin = time();
+    run_.steps_at_origin = run_.steps;
+    run_.time_step = time_step;
+  }
+
+  [[nodiscard]] SavedRun save() {
+    require_in_time();
+    start();
+    run_.history.move_to(model_, run_.solution.level);  // a step that failed has moved it on
+    return Restart<D>(model_).save(run_);
+  }
+
+  void resume(const SavedRun& saved) {
+    require_in_time();
+    run_ = Restart<D>(model_).load(saved);
+    started_ = true;
+    resumed_at = {time(), run_.steps};
   }
 
   /// The start is solved at its first use, so that bad output paths are refused before any solve.
@@ -83,19 +98,20 @@ class Stepper {
       fail("The steady flow has not been solved yet. Call step() first.");
     }
     start();
-    return solution_;
+    return run_.solution;
   }
 
   /// Without solving the start.
-  [[nodiscard]] const Solution<D>& last_solution() const { return solution_; }
+  [[nodiscard]] const Solution<D>& last_solution() const { return run_.solution; }
   [[nodiscard]] const Model<D>& model() const { return model_; }
-  [[nodiscard]] const Level<D>& level() const { return *solution_.level; }
+  [[nodiscard]] const Level<D>& level() const { return *run_.solution.level; }
   [[nodiscard]] double time() const { return level().time(); }
-  [[nodiscard]] double time_step() const { return time_step_; }
+  [[nodiscard]] double time_step() const { return run_.time_step; }
   [[nodiscard]] bool is_steady() const { return model_.scheme.time.levels() == 0; }
 
   [[nodiscard]] Statistics statistics() const {
     Statistics result = statistics_;
+    result.steps = run_.steps;
     result.iterations = solver_.iterations;
     result.fallback_steps = solver_.fallbacks;
     result.phases = solver_.clock.phases();
@@ -104,8 +120,16 @@ class Stepper {
 
   double& setup_seconds() { return statistics_.setup_seconds; }
 
+  std::optional<ResumePoint> resumed_at;
+
  private:
   static constexpr int steps_between_checks = 10;
+
+  void require_in_time() const {
+    if (is_steady()) {
+      fail("Steady flow is solved at once, and has no checkpoints. Leave them out, or step in time.");
+    }
+  }
 
   /// One time level, into trial_ and onto the history.
   void advance(History<D>& history, double time, double step, const AnyTimeScheme& scheme, FactorUse use) {
@@ -116,17 +140,17 @@ class Stepper {
     const std::shared_ptr<Level<D>> level =
         clock.time(Work::geometry, [&] { return cut_mesh(time, bodies); });
     clock.time(Work::history, [&] { recall(history, level, beta); });
-    solve_with_contacts(bodies, use);
-    set_body_velocities(*level);
+    solve_with_contacts(solver_, bodies, *contacts_, run_.time_step, use, trial_);
+    trial_.set_body_velocities(*level);
     trial_.loads = clock.time(Work::loads, [&] { return body_loads(trial_); });
     clock.time(Work::history, [&] { history.push(*level, step, trial_.state, trial_.bodies); });
   }
 
   std::shared_ptr<Level<D>> cut_mesh(double time, const BodyStep<D>& bodies) {
     Placement<D> placement(model_, time, bodies.poses());
-    trial_speeds_ = speeds_;
-    trial_speeds_.observe(model_, placement, time_step_);
-    return std::make_shared<Level<D>>(model_, std::move(placement), trial_speeds_);
+    Speeds<D> speeds = run_.speeds;
+    speeds.observe(model_, placement, run_.time_step);
+    return std::make_shared<Level<D>>(model_, std::move(placement), speeds);
   }
 
   /// Gives trial_ its level, the earlier states' part of the time derivative, and a first guess.
@@ -141,57 +165,24 @@ class Stepper {
     trial_.state.tail(model_.layout.rigid_unknowns).setZero();
   }
 
-  [[nodiscard]] Eigen::VectorXd rigid_unknowns(const Solution<D>& solution) const {
-    return solution.state.tail(model_.layout.rigid_unknowns);
-  }
-
-  /// One solve, and more only when a contact begins or ends.
-  void solve_with_contacts(const BodyStep<D>& bodies, FactorUse use) {
-    constexpr int most_solves = 6;
-    const double speed = trial_speeds_.wall(model_.settings);
-    const BodyEquations laws = bodies.equations();
-    ContactLaw law(contacts_->find(trial_.level->placement, speed, time_step_), bodies.rough_resistance(laws),
-                   bodies.last_contact());
-    solver_.solve_step(trial_, use, law.added_to(laws));
-    for (int solves = 1; solves < most_solves && law.revise(rigid_unknowns(trial_), 1e-3 * speed); ++solves) {
-      solver_.solve_step(trial_, use, law.added_to(laws));
-    }
-    const Eigen::VectorXd unknowns = rigid_unknowns(trial_);
-    if (const Contact* contact = speed > 0 ? law.broken(unknowns, 0.2 * speed) : nullptr) {
-      fail(
-          "At t = {:g} the free body \"{}\" is squeezed between walls or bodies, and cannot give way. Leave "
-          "it room, or lower "
-          "Settings::contact_gap.",
-          trial_.level->time(), model_.problem.bodies[contact->body].name);
-    }
-    trial_.bodies = bodies.corrected(unknowns, law.push(unknowns));
-  }
-
-  void set_body_velocities(Level<D>& level) const {
-    for (int i = 0; i < count(model_.free_bodies); ++i) {
-      const Rigid& velocity = trial_.bodies[i].velocity;
-      level.placement.unsplit.set_velocity(model_.free_bodies[i].body, velocity.head<D>(),
-                                           spin_of<D>(velocity.tail<3>()));
-    }
-  }
-
   /// Sub-steps of backward Euler, of which only the last state joins the history.
   void first_step(double end) {
     const int substeps = model_.settings.start_substeps;
-    History<D> fine = history_;
-    History<D> coarse = history_;
+    History<D> fine = run_.history;
+    History<D> coarse = run_.history;
     for (int left = substeps - 1; left >= 0; --left) {
-      advance(fine, end - time_step_ * left / substeps, time_step_ / substeps, Bdf<1>{}, FactorUse::passing);
+      advance(fine, end - run_.time_step * left / substeps, run_.time_step / substeps, Bdf<1>{},
+              FactorUse::passing);
       coarse.move_to(model_, trial_.level);
     }
-    coarse.push(*trial_.level, time_step_, trial_.state, trial_.bodies);
-    history_ = std::move(coarse);
+    coarse.push(*trial_.level, run_.time_step, trial_.state, trial_.bodies);
+    run_.history = std::move(coarse);
   }
 
   void accept() {
-    std::swap(solution_, trial_);
-    speeds_ = trial_speeds_;
-    speeds_.observe_solution(model_, level().domain(), solution_.state);
+    std::swap(run_.solution, trial_);
+    run_.speeds = level().speeds;
+    run_.speeds.observe_solution(model_, level().domain(), run_.solution.state);
   }
 
   /// In steady flow, free bodies take the velocities at which their forces balance. At a start they keep
@@ -199,11 +190,11 @@ class Stepper {
   void solve_steady(bool convection) {
     const BodyStep<D> bodies(model_, time_scale());
     const auto level = cut_mesh(0, bodies);
-    trial_ = solution_;
+    trial_ = run_.solution;
     trial_.level = level;
     solver_.solve_steady(trial_, convection, is_steady() ? bodies.equations() : BodyEquations{});
-    trial_.bodies = bodies.corrected(rigid_unknowns(trial_), bodies.last_contact());
-    set_body_velocities(*level);
+    trial_.bodies = bodies.corrected(trial_.rigid_unknowns(), bodies.last_contact());
+    trial_.set_body_velocities(*level);
     trial_.loads = body_loads(trial_);
     accept();
   }
@@ -218,19 +209,20 @@ class Stepper {
       solver_.reset_statistics();
     } else {
       if (const auto* field = std::get_if<VectorField<D>>(&model_.problem.start)) {
-        solution_.interpolate(*field);
+        run_.solution.interpolate(*field);
       }
-      solution_.loads.resize(model_.problem.bodies.size());  // a given velocity has no pressure yet
+      run_.solution.loads.resize(model_.problem.bodies.size());  // a given velocity has no pressure yet
     }
-    history_.move_to(model_, solution_.level);
-    history_.push(level(), 0, solution_.state, solution_.bodies);
+    run_.history.move_to(model_, run_.solution.level);
+    run_.history.push(level(), 0, run_.solution.state, run_.solution.bodies);
     started_ = true;
   }
 
   /// A time that resolves the motions. Steady flow has no step, so it takes a tiny part of the viscous time,
   /// or as much more as the motions need to rise above round-off.
   [[nodiscard]] double time_scale() const {
-    double scale = is_steady() ? 1e-7 * model_.smallest_cell * model_.smallest_cell / model_.nu : time_step_;
+    double scale =
+        is_steady() ? 1e-7 * model_.smallest_cell * model_.smallest_cell / model_.nu : run_.time_step;
     const auto is_lost = [&](const Body<D>& body) {
       const Pose<D> now = body.motion.pose(0, scale);
       const Pose<D> later = body.motion.pose(scale, scale);
@@ -248,15 +240,9 @@ class Stepper {
 
   Model<D> model_;
   LevelSolver<D> solver_;
-  double time_step_;
-  double origin_ = 0;  ///< time is this plus a whole number of steps, so that round-off does not gather
-  int steps_at_origin_ = 0;
-  bool started_ = false;
-  Speeds<D> speeds_;
-  Speeds<D> trial_speeds_;
-  Solution<D> solution_;
+  RunState<D> run_;
   Solution<D> trial_;
-  History<D> history_;
+  bool started_ = false;
   std::optional<ContactSearch<D>> contacts_;
   Statistics statistics_;
   Warnings<D> warnings_;

@@ -2,9 +2,11 @@
 
 #include <concepts>
 #include <functional>
+#include <ghostflow/core/policy_name.hpp>
 #include <ghostflow/fem/space.hpp>
 #include <ghostflow/geometry/cut_geometry.hpp>
 #include <ghostflow/geometry/level_sets.hpp>
+#include <string>
 
 namespace ghostflow {
 
@@ -22,7 +24,8 @@ class AnyGeometry {
   template <class G>
     requires(!std::same_as<G, AnyGeometry> && GeometryPolicy<G, D>)
   AnyGeometry(const G& policy)
-      : holds_split_policy_(requires { requires G::suits_split_mesh; }),
+      : name_(detail::name_of(policy)),
+        holds_split_policy_(requires { requires G::suits_split_mesh; }),
         approximate_([policy](const LevelSets<D>& level_sets, const Space<D>& space) {
           return policy.approximate(level_sets, space);
         }) {}
@@ -35,7 +38,11 @@ class AnyGeometry {
   /// Whether the policy declares `suits_split_mesh`, and so serves Scott–Vogelius elements.
   [[nodiscard]] bool holds_split_policy() const { return holds_split_policy_; }
 
+  /// The policy's own `name`, if it has one. A checkpoint opens only under the same.
+  [[nodiscard]] const std::string& name() const { return name_; }
+
  private:
+  std::string name_;
   bool holds_split_policy_;
   std::function<CutGeometry<D>(const LevelSets<D>&, const Space<D>&)> approximate_;
 };

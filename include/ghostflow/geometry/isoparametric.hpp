@@ -171,6 +171,8 @@ class ShiftVotes {
 /// The linear geometry, bent by a map of the velocity's degree k, for an error of order h^(k+1). Cells that
 /// hold a corner or a flat wall stay straight.
 struct Isoparametric {
+  static constexpr const char* name = "Isoparametric";  ///< What a checkpoint calls it.
+
   /// Uncut cells within this many cell sizes of the wall bend in part, so that the map is continuous in time.
   /// With 0 it is Lehrenfeld's, which jumps whenever a cell becomes cut.
   double fade = 0.5;
@@ -182,10 +184,8 @@ struct Isoparametric {
     CutGeometry<D> geometry = level_sets.cut();
     detail::ShiftVotes<D> votes(level_sets, space);
     for (const CutCell<D>& cut : geometry.cuts) {
-      const int first = cut.walls.front().level_set;
-      const auto is_first = [&](const WallPiece<D>& wall) { return wall.level_set == first; };
-      if (std::all_of(cut.walls.begin(), cut.walls.end(), is_first) && !level_sets[first].is_flat()) {
-        votes.vote(cut.cell, first, 1);
+      if (const int only = only_level_set(cut); only >= 0 && !level_sets[only].is_flat()) {
+        votes.vote(cut.cell, only, 1);
       } else {
         votes.freeze(cut.cell);
       }
@@ -212,12 +212,37 @@ struct Isoparametric {
     const int nearest =
         *std::min_element(vertices.begin(), vertices.end(), [&](int a, int b) { return gap(a) < gap(b); });
     const double reach = fade * level_sets.mesh().cell_size(cell);
+    // Where two agree at the nearest vertex, one of them may jump within the cell.
+    int best = -1;
+    std::ptrdiff_t most = 0;
     for (int i = 0; i < level_sets.size(); ++i) {
-      if (level_sets[i].distance(nearest) == level_sets.distance(nearest) && !level_sets[i].is_flat()) {
-        votes.vote(cell, i, detail::fade_out(gap(nearest) / reach));
-        return;
+      const auto agrees = [&](int vertex) {
+        return level_sets[i].distance(vertex) == level_sets.distance(vertex);
+      };
+      if (agrees(nearest) && !level_sets[i].is_flat() && std::ranges::count_if(vertices, agrees) > most) {
+        best = i;
+        most = std::ranges::count_if(vertices, agrees);
       }
     }
+    if (best >= 0) {
+      votes.vote(cell, best, detail::fade_out(gap(nearest) / reach));
+    }
+  }
+
+  /// The level set of all of a cell's walls, or -1. One that only touches the wall at a point does not count.
+  template <int D>
+  static int only_level_set(const CutCell<D>& cut) {
+    int only = -1;
+    for (const WallPiece<D>& wall : cut.walls) {
+      const auto is_apart = [&](const Barycentric<D>& at) { return (at - wall.corners[0]).norm() > 1e-9; };
+      if (std::ranges::any_of(wall.corners, is_apart)) {
+        if (only >= 0 && only != wall.level_set) {
+          return -1;
+        }
+        only = wall.level_set;
+      }
+    }
+    return only >= 0 ? only : cut.walls.front().level_set;
   }
 };
 

@@ -6,6 +6,7 @@ namespace ghostflow {
 
 /// Each level set is interpolated at the vertices. Walls are flat in each cell, with an error of order h².
 struct Linear {
+  static constexpr const char* name = "Linear";   ///< What a checkpoint calls it.
   static constexpr bool suits_split_mesh = true;  ///< It serves Scott–Vogelius elements.
 
   /// See GeometryPolicy.

@@ -6,6 +6,7 @@
 #include <ghostflow/geometry/cell_level_set.hpp>
 #include <ghostflow/geometry/cutter.hpp>
 #include <ghostflow/geometry/geometry_policy.hpp>
+#include <string>
 #include <vector>
 
 namespace ghostflow {
@@ -102,6 +103,9 @@ class Subdivision {
 /// of Linear down by about four.
 template <int N>
 struct Subdivided {
+  static inline const std::string name =
+      "Subdivided<" + std::to_string(N) + ">";  ///< What a checkpoint calls it.
+
   static_assert(N >= 1 && N <= 6, "Subdivided<N> takes 1 to 6 levels. Use Linear for none.");
 
   /// See GeometryPolicy.

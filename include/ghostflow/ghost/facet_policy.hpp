@@ -2,9 +2,11 @@
 
 #include <concepts>
 #include <functional>
+#include <ghostflow/core/policy_name.hpp>
 #include <ghostflow/geometry/cut_geometry.hpp>
 #include <ghostflow/geometry/level_sets.hpp>
 #include <ghostflow/mesh/mesh.hpp>
+#include <string>
 #include <vector>
 
 namespace ghostflow {
@@ -48,7 +50,8 @@ class AnyFacets {
   template <class F>
     requires(!std::same_as<F, AnyFacets> && FacetPolicy<F, D>)
   AnyFacets(const F& policy)
-      : holds_split_policy_(requires { requires F::suits_split_mesh; }),
+      : name_(detail::name_of(policy)),
+        holds_split_policy_(requires { requires F::suits_split_mesh; }),
         select_([policy](const FacetInput<D>& input) { return policy.select(input); }) {}
 
   /// See FacetPolicy.
@@ -57,7 +60,11 @@ class AnyFacets {
   /// Whether the policy declares `suits_split_mesh`, and so serves Scott–Vogelius elements.
   [[nodiscard]] bool holds_split_policy() const { return holds_split_policy_; }
 
+  /// The policy's own `name`, if it has one. A checkpoint opens only under the same.
+  [[nodiscard]] const std::string& name() const { return name_; }
+
  private:
+  std::string name_;
   bool holds_split_policy_;
   std::function<FacetChoice(const FacetInput<D>&)> select_;
 };

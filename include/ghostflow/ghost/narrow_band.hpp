@@ -10,7 +10,8 @@ namespace ghostflow {
 /// cells. Facets switch on and off as the wall moves, so the pressure force has spikes that grow as Δt
 /// shrinks.
 struct NarrowBand {
-  static constexpr bool suits_split_mesh = true;  ///< It serves Scott–Vogelius elements.
+  static constexpr const char* name = "NarrowBand";  ///< What a checkpoint calls it.
+  static constexpr bool suits_split_mesh = true;     ///< It serves Scott–Vogelius elements.
 
   /// The h in L = ⌈δ/h⌉. Left out, it is the mean edge length of the cut cells.
   std::optional<double> mesh_size{};

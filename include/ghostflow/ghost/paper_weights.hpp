@@ -9,6 +9,8 @@ namespace ghostflow {
 /// The paper's weights: w_u = γ_u L (ν + 1/ν) and w_p = γ_p/(ν + γ_gd), with h from the lower-numbered cell.
 /// They depend on the units and on the order of the cells. Use them to reproduce the paper.
 struct PaperWeights {
+  static constexpr const char* name = "PaperWeights";  ///< What a checkpoint calls it.
+
   double gamma_u = 0.1;  ///< γ_u, the paper's γ_v.
   double gamma_p = 0.1;  ///< γ_p.
   /// γ_gd, in the units of ν. Left out, it is 0, or 10/h for ScottVogelius.

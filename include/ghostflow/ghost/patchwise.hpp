@@ -41,6 +41,8 @@ std::vector<int> aggregate(const FacetInput<D>& input, const Predicate& is_membe
 /// The narrow band's cells, with only the facets inside aggregates of them. It has the fewest facets, and
 /// the largest spikes.
 struct Patchwise {
+  static constexpr const char* name = "Patchwise";  ///< What a checkpoint calls it.
+
   /// The h in L = ⌈δ/h⌉. Left out, it is the mean edge length of the cut cells.
   std::optional<double> mesh_size{};
 

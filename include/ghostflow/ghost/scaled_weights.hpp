@@ -11,6 +11,8 @@ namespace ghostflow {
 /// where c is the number of cells that a wall can cross in a step. The term in c keeps the extension tame
 /// over the distance from which newly wet cells take their history.
 struct ScaledWeights {
+  static constexpr const char* name = "ScaledWeights";  ///< What a checkpoint calls it.
+
   double gamma_u = 0.01;  ///< γ_u.
   double gamma_p = 0.1;   ///< γ_p.
   /// Grad-div, in units of ν + U h. Left out, it is 0, or 1000 for ScottVogelius.

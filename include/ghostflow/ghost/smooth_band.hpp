@@ -14,6 +14,8 @@ namespace ghostflow {
 /// A band round the walls whose weights fade to zero over two cells on either side. No facet or unknown
 /// comes or goes abruptly, so there are no spikes, and the far field keeps its ordinary stencil.
 struct SmoothBand {
+  static constexpr const char* name = "SmoothBand";  ///< What a checkpoint calls it.
+
   /// The factor, from 0 to 1, that the weights fade to. Above 0 every facet carries the penalty, which
   /// stabilises convection that the mesh does not resolve, at the cost of Global.
   double far_field = 0;

@@ -3,6 +3,8 @@
 #include <array>
 #include <concepts>
 #include <functional>
+#include <ghostflow/core/policy_name.hpp>
+#include <string>
 
 namespace ghostflow {
 
@@ -51,7 +53,8 @@ class AnyWeights {
   template <class W>
     requires(!std::same_as<W, AnyWeights> && WeightsPolicy<W>)
   AnyWeights(const W& policy)
-      : on_facet_([policy](const FlowScales& flow, const FacetScales& facet) {
+      : name_(detail::name_of(policy)),
+        on_facet_([policy](const FlowScales& flow, const FacetScales& facet) {
           return policy.on_facet(flow, facet);
         }),
         on_cell_([policy](const FlowScales& flow, double size) { return policy.on_cell(flow, size); }) {
@@ -67,7 +70,11 @@ class AnyWeights {
   /// See WeightsPolicy.
   [[nodiscard]] double on_cell(const FlowScales& flow, double size) const { return on_cell_(flow, size); }
 
+  /// The policy's own `name`, if it has one. A checkpoint opens only under the same.
+  [[nodiscard]] const std::string& name() const { return name_; }
+
  private:
+  std::string name_;
   std::function<FacetWeights(const FlowScales&, const FacetScales&)> on_facet_;
   std::function<double(const FlowScales&, double)> on_cell_;
 };

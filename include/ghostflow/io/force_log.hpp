@@ -5,7 +5,6 @@
 #include <ghostflow/core/vec.hpp>
 #include <ghostflow/flow/solver.hpp>
 #include <ghostflow/io/csv.hpp>
-#include <ghostflow/io/output_file.hpp>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -33,7 +32,8 @@ class ForceLog {
   template <int D>
   void operator()(const Solver<D>& solver) {
     using detail::csv_numbers;
-    std::string rows(file_.is_empty() ? detail::force_log_header<D> : "");
+    file_.open(detail::force_log_header<D>, solver.resumed_at());
+    std::string rows;
     for (const auto& body : solver.problem().bodies) {
       const auto load = solver.load(body.name);
       const auto motion = solver.kinematics(body.name);
@@ -46,7 +46,7 @@ class ForceLog {
   }
 
  private:
-  detail::OutputFile file_;
+  detail::TimeTable file_;
 };
 
 }  // namespace ghostflow

@@ -121,16 +121,14 @@ Mesh<D> mesh_of(const GmshFile& file) {
 
 }  // namespace detail
 
-/// Reads a Gmsh mesh of 3-node triangles or 4-node tetrahedra, in the MSH 2.2 text format, and keeps its cell
-/// order. Physical groups of facets name the boundaries; a group with only a number is called "#2".
+/// Reads a Gmsh mesh of triangles or tetrahedra, in the format MSH 2.2 or 4.1, text or binary, and keeps its
+/// cell order. Cells of a higher order become straight. Physical groups of facets name the boundaries; a
+/// group with only a number is called "#2".
 template <int D>
 Mesh<D> read_gmsh(const std::filesystem::path& path) {
-  const detail::GmshFile file = detail::GmshParser(path).parse();
-  try {
-    return detail::mesh_of<D>(file);
-  } catch (const Error& error) {
-    detail::fail("{}: {}", path.string(), error.what());
-  }
+  detail::TextReader text(path);
+  const detail::GmshFile file = detail::GmshParser(text).parse();
+  return detail::naming_file(path.string(), [&] { return detail::mesh_of<D>(file); });
 }
 
 }  // namespace ghostflow

@@ -1,11 +1,11 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
-#include <filesystem>
 #include <ghostflow/core/error.hpp>
 #include <ghostflow/core/vec.hpp>
-#include <ghostflow/io/text_reader.hpp>
+#include <ghostflow/io/gmsh_stream.hpp>
 #include <map>
 #include <string>
 #include <string_view>
@@ -16,7 +16,7 @@
 namespace ghostflow::detail {
 
 struct GmshElement {
-  std::array<int, 4> nodes{-1, -1, -1, -1};  ///< indices into GmshFile::nodes
+  std::array<int, 4> nodes{-1, -1, -1, -1};  ///< its corners, as indices into GmshFile::nodes
   int group = 0;                             ///< the physical tag; 0 is none
 };
 
@@ -27,108 +27,132 @@ struct GmshFile {
   std::map<std::pair<int, int>, std::string> names;  ///< by dimension and physical tag
 };
 
-/// Reads "MSH file format version 2" of Gmsh's manual, as text.
+struct GmshType {
+  int number;
+  int dimension;
+  int nodes;
+  std::string_view other{};  ///< its name, if it is no simplex
+};
+
+/// From Gmsh's manual. A simplex of any order lists its corners first.
+inline constexpr std::array<GmshType, 30> gmsh_types{{{15, 0, 1},
+                                                      {1, 1, 2},
+                                                      {8, 1, 3},
+                                                      {26, 1, 4},
+                                                      {27, 1, 5},
+                                                      {28, 1, 6},
+                                                      {2, 2, 3},
+                                                      {9, 2, 6},
+                                                      {20, 2, 9},
+                                                      {21, 2, 10},
+                                                      {22, 2, 12},
+                                                      {23, 2, 15},
+                                                      {24, 2, 15},
+                                                      {25, 2, 21},
+                                                      {4, 3, 4},
+                                                      {11, 3, 10},
+                                                      {29, 3, 20},
+                                                      {30, 3, 35},
+                                                      {3, 2, 4, "quadrilaterals"},
+                                                      {10, 2, 9, "quadrilaterals"},
+                                                      {16, 2, 8, "quadrilaterals"},
+                                                      {5, 3, 8, "hexahedra"},
+                                                      {12, 3, 27, "hexahedra"},
+                                                      {17, 3, 20, "hexahedra"},
+                                                      {6, 3, 6, "prisms"},
+                                                      {13, 3, 18, "prisms"},
+                                                      {18, 3, 15, "prisms"},
+                                                      {7, 3, 5, "pyramids"},
+                                                      {14, 3, 14, "pyramids"},
+                                                      {19, 3, 13, "pyramids"}}};
+
+/// Reads the versions 2.2 and 4.1 of the MSH format.
 class GmshParser {
  public:
-  explicit GmshParser(const std::filesystem::path& path) : text_(path) {}
+  explicit GmshParser(TextReader& text) : in_(text) {}
 
   GmshFile parse() && {
-    while (text_.next_line() && text_.rest() == "$Comments") {
-      skip_section("Comments");
-    }
-    read_format();
     bool has_elements = false;
-    while (text_.next_line()) {
-      if (!text_.rest().starts_with('$')) {
-        continue;  // as Gmsh does with text between sections
-      }
-      const std::string section(text_.word().substr(1));
-      if (section == "PhysicalNames") {
-        read_list(section, &GmshParser::read_name);
-      } else if (section == "Nodes" || section == "ParametricNodes") {
-        read_list(section, &GmshParser::read_node);
-      } else if (section == "Elements") {
-        read_list(section, &GmshParser::read_element);
-        has_elements = true;
-      } else {
-        skip_section(section);
+    while (in_.text.next_line()) {
+      if (in_.text.rest().starts_with('$')) {  // Gmsh too skips text between sections
+        in_.section = in_.text.word().substr(1);
+        has_elements = has_elements || in_.section == "Elements";
+        read_section();
       }
     }
     if (!has_elements) {
-      text_.refuse(
+      in_.text.refuse(
           "the file ends with no $Elements. It is cut short, or was saved before meshing: export it again.");
     }
-    if (!other_type_.empty()) {
-      fail(
-          "{}: The mesh has {}. Only 3-node triangles and 4-node tetrahedra are read: mesh it with -order 1 "
-          "and without Recombine.",
-          text_.name(), other_type_);
+    if (!others_.empty()) {
+      const auto& [kind, number] = *others_.rbegin();  // those of the highest dimension tell most
+      fail("{}: The mesh has {} {}. Only triangles and tetrahedra are read: mesh it without Recombine.",
+           in_.text.name(), number, kind.second);
     }
     return std::move(file_);
   }
 
  private:
-  void read_format() {
-    if (text_.rest() != "$MeshFormat") {
-      text_.refuse("expected $MeshFormat, but found {}. Give a Gmsh mesh, saved with -format msh22.",
-                   TextReader::shown(text_.rest()));
-    }
-    next_line_of("MeshFormat");
-    const auto version = text_.number<double>("the format's version");
-    const bool is_binary = text_.number<int>("the file type, 0 for text") != 0;
-    if (version != 2.2 || is_binary) {
-      text_.refuse(
-          "this is MSH {} {}, and only MSH 2.2 text is read. Convert it: gmsh \"{}\" -save -format msh22 "
-          "-o converted.msh",
-          version, is_binary ? "binary" : "text", text_.name());
-    }
-    skip_section("MeshFormat");
-  }
-
-  void next_line_of(std::string_view section) {
-    if (!text_.next_line()) {
-      text_.refuse("the file ends inside the section {}. It is cut short: copy or export it again.",
-                   TextReader::shown(section));
+  void read_section() {
+    const std::string& name = in_.section;
+    const bool is_old = in_.version < 4;
+    if (name == "PhysicalNames") {
+      read_lines(&GmshParser::read_name);
+    } else if (name == "Entities") {
+      read_entities();
+    } else if (name == "PartitionedEntities" || (name == "ParametricNodes" && in_.is_binary)) {
+      in_.text.refuse("a file with ${} is not read. Save the mesh whole, and without parametric coordinates.",
+                      name);
+    } else if (name == "Nodes" || name == "ParametricNodes") {
+      is_old ? read_old_nodes() : read_blocks(&GmshParser::read_node_block);
+    } else if (name == "Elements") {
+      is_old ? read_old_elements() : read_blocks(&GmshParser::read_element_block);
+    } else {
+      in_.skip(name);
     }
   }
 
-  void skip_section(const std::string& section) {
-    const std::string end = "$End" + section;
-    do {
-      next_line_of(section);
-    } while (text_.rest() != end);
+  /// The count that opens a section of version 2.2. It is text also in a binary file.
+  std::int64_t line_count() {
+    in_.next_line();
+    return in_.checked(in_.text.number<std::int64_t>("a count"));
   }
 
-  /// A count, then that many lines. Nothing is reserved, so a false count costs no memory.
-  void read_list(const std::string& section, void (GmshParser::*read_entry)()) {
-    next_line_of(section);
-    const auto declared = text_.number<std::int64_t>("a count");
-    if (declared < 0 || std::cmp_greater(declared, text_.bytes_left())) {
-      text_.refuse(
-          "${} declares {} entries, but {} bytes follow. The file is cut short or damaged: export it again.",
-          section, declared, text_.bytes_left());
+  void require_count(std::int64_t declared, std::int64_t found) const {
+    if (found != declared) {
+      in_.text.refuse("${} declares {} entries, but has {}. Mend the count, or export the file again.",
+                      in_.section, declared, found);
     }
+  }
+
+  void read_lines(void (GmshParser::*read_entry)()) {
+    const std::int64_t declared = line_count();
     std::int64_t found = 0;
-    for (next_line_of(section); !text_.rest().starts_with('$'); next_line_of(section)) {
-      if (text_.bytes_left() > 0) {  // else this is the stump of a line, and the next call says so
-        (this->*read_entry)();
-      }
+    for (in_.next_line(); !in_.text.rest().starts_with('$'); in_.next_line()) {
+      (this->*read_entry)();
       ++found;
     }
-    if (found != declared) {
-      text_.refuse("${} declares {} entries, but has {}. Mend the count, or export the file again.", section,
-                   declared, found);
+    require_count(declared, found);
+    in_.end_section();
+  }
+
+  void read_blocks(std::int64_t (GmshParser::*read_block)()) {
+    const std::int64_t blocks = in_.size();
+    const std::int64_t declared = in_.size();
+    in_.tag("the least tag");
+    in_.tag("the greatest tag");
+    std::int64_t found = 0;
+    for (std::int64_t block = 0; block < blocks; ++block) {
+      found += (this->*read_block)();
     }
-    if (text_.rest() != "$End" + section) {
-      text_.refuse("expected $End{}, but found {}. The file is cut short or damaged: export it again.",
-                   section, TextReader::shown(text_.rest()));
-    }
+    require_count(declared, found);
+    in_.end_section();
   }
 
   void read_name() {
-    const int dimension = text_.number<int>("a group's dimension");
-    const int group = text_.number<int>("a group's tag");
-    std::string_view name = text_.rest();
+    const int dimension = in_.text.number<int>("a group's dimension");
+    const int group = in_.text.number<int>("a group's tag");
+    std::string_view name = in_.text.rest();
     if (name.size() >= 2 && name.front() == '"' && name.back() == '"') {
       name = name.substr(1, name.size() - 2);
     }
@@ -137,88 +161,157 @@ class GmshParser {
     }
   }
 
-  void read_node() {
-    const auto tag = text_.number<std::int64_t>("a node's tag");
-    if (!node_of_tag_.try_emplace(tag, count(file_.nodes)).second) {
-      text_.refuse("the node {} is listed twice. Give each node its own tag.", tag);
+  void read_entities() {
+    const std::array counts{in_.size(), in_.size(), in_.size(), in_.size()};
+    for (int dimension = 0; dimension < count(counts); ++dimension) {
+      for (std::int64_t i = 0; i < counts[dimension]; ++i) {
+        const int entity = in_.number<int>("an entity's tag");
+        skip_numbers<double>(dimension == 0 ? 3 : 6);
+        for (std::int64_t left = in_.size(); left > 0; --left) {
+          // Gmsh negates the tag of a group that has the entity reversed.
+          const std::int64_t group = std::abs(std::int64_t{in_.number<int>("a group's tag")});
+          group_of_entity_.try_emplace({dimension, entity}, static_cast<int>(group));
+        }
+        skip_numbers<int>(dimension == 0 ? 0 : in_.size());
+      }
     }
-    for (double& coordinate : file_.nodes.emplace_back()) {
-      coordinate = text_.number<double>("a finite coordinate (x, y and z, with a decimal point)");
+    in_.end_section();
+  }
+
+  template <class Number>
+  void skip_numbers(std::int64_t numbers) {
+    for (std::int64_t i = 0; i < numbers; ++i) {
+      in_.number<Number>("a number");
     }
   }
 
-  void read_element() {
-    text_.number<std::int64_t>("an element's tag");
-    const int type = text_.number<int>("an element's type");
-    const int dimension = simplex_dimension(type);
-    if (dimension < 0) {
-      other_type_ = type_name(type);  // cells come after their edges, so the last is the most telling
+  void read_node_tag(int index) {
+    if (const auto tag = in_.tag("a node's tag"); !node_of_tag_.try_emplace(tag, index).second) {
+      in_.text.refuse("the node {} is listed twice. Give each node its own tag.", tag);
+    }
+  }
+
+  void read_coordinates() {
+    for (double& coordinate : file_.nodes.emplace_back()) {
+      coordinate = in_.number<double>("a finite coordinate (x, y and z, with a decimal point)");
+    }
+  }
+
+  void read_old_node() {
+    read_node_tag(count(file_.nodes));
+    read_coordinates();
+  }
+
+  void read_old_nodes() {
+    if (!in_.is_binary) {
+      read_lines(&GmshParser::read_old_node);
       return;
     }
-    GmshElement& element = file_.elements[dimension].emplace_back();
-    const int tags = text_.number<int>("the number of tags");
-    for (int i = 0; i < tags; ++i) {
-      const int tag = text_.number<int>("a tag");
-      element.group = i == 0 ? tag : element.group;
+    for (std::int64_t left = line_count(); left > 0; --left) {
+      read_old_node();
     }
-    for (int i = 0; i <= dimension; ++i) {
-      const auto tag = text_.number<std::int64_t>("a node's tag");
+    in_.end_section();
+  }
+
+  std::int64_t read_node_block() {
+    const int dimension = in_.number<int>("an entity's dimension");
+    in_.number<int>("an entity's tag");
+    const bool is_parametric = in_.number<int>("0, or 1 for parametric nodes") != 0;
+    const std::int64_t nodes = in_.size();
+    for (int i = 0; i < nodes; ++i) {
+      read_node_tag(count(file_.nodes) + i);
+    }
+    for (int i = 0; i < nodes; ++i) {
+      read_coordinates();
+      skip_numbers<double>(is_parametric ? dimension : 0);
+    }
+    return nodes;
+  }
+
+  const GmshType& read_type() {
+    const int number = in_.number<int>("an element's type");
+    const auto* type = std::ranges::find(gmsh_types, number, &GmshType::number);
+    if (type == gmsh_types.end()) {
+      in_.text.refuse("the element type {} is not read. Mesh it as triangles or tetrahedra, with -order 1.",
+                      number);
+    }
+    return *type;
+  }
+
+  void read_element_nodes(const GmshType& type, int group) {
+    GmshElement element{.group = group};
+    for (int i = 0; i < type.nodes; ++i) {
+      const auto tag = in_.tag("a node's tag");
       const auto node = node_of_tag_.find(tag);
       if (node == node_of_tag_.end()) {
-        text_.refuse("the element has the node {}, which no $Nodes above lists. Export the file again.", tag);
+        in_.text.refuse("the element has the node {}, which no $Nodes above lists. Export the file again.",
+                        tag);
       }
-      element.nodes[i] = node->second;
+      if (i <= type.dimension) {
+        element.nodes[i] = node->second;
+      }
     }
-    if (!text_.rest().empty()) {
-      text_.refuse("{} follows the element's {} nodes. Mend the line, or export the file again.",
-                   TextReader::shown(text_.rest()), dimension + 1);
+    if (!in_.text.rest().empty()) {
+      in_.text.refuse("{} follows the element's {} nodes. Mend the line, or export the file again.",
+                      TextReader::shown(in_.text.rest()), type.nodes);
+    }
+    if (type.other.empty()) {
+      file_.elements[type.dimension].push_back(element);
+    } else {
+      ++others_[{type.dimension, type.other}];
     }
   }
 
-  static int simplex_dimension(int type) {
-    constexpr std::array types{15, 1, 2, 4};
-    for (int dimension = 0; dimension < count(types); ++dimension) {
-      if (types[dimension] == type) {
-        return dimension;
+  /// The first of an element's tags is its group.
+  int read_group(int tags) {
+    const int group = tags > 0 ? in_.number<int>("a tag") : 0;
+    skip_numbers<int>(std::int64_t{tags} - 1);
+    return group;
+  }
+
+  void read_old_element() {
+    in_.tag("an element's tag");
+    const GmshType& type = read_type();
+    read_element_nodes(type, read_group(in_.number<int>("the number of tags")));
+  }
+
+  void read_old_elements() {
+    if (!in_.is_binary) {
+      read_lines(&GmshParser::read_old_element);
+      return;
+    }
+    const std::int64_t declared = line_count();
+    std::int64_t found = 0;
+    while (found < declared) {
+      const GmshType& type = read_type();
+      const std::int64_t elements = in_.size();
+      const int tags = in_.number<int>("the number of tags");
+      for (std::int64_t i = 0; i < elements; ++i, ++found) {
+        in_.tag("an element's tag");
+        read_element_nodes(type, read_group(tags));
       }
     }
-    return -1;
+    require_count(declared, found);
+    in_.end_section();
   }
 
-  static std::string type_name(int type) {
-    const auto name = [&] {
-      switch (type) {
-        case 3:
-        case 10:
-        case 16:
-          return "quadrilaterals";
-        case 5:
-        case 12:
-        case 17:
-          return "hexahedra";
-        case 6:
-        case 13:
-        case 18:
-          return "prisms";
-        case 7:
-        case 14:
-        case 19:
-          return "pyramids";
-        case 9:
-          return "6-node triangles";
-        case 11:
-          return "10-node tetrahedra";
-        default:
-          return "elements of a higher order";
-      }
-    };
-    return fmt::format("{} (element type {})", name(), type);
+  std::int64_t read_element_block() {
+    const int dimension = in_.number<int>("an entity's dimension");
+    const auto group = group_of_entity_.find({dimension, in_.number<int>("an entity's tag")});
+    const GmshType& type = read_type();
+    const std::int64_t elements = in_.size();
+    for (std::int64_t i = 0; i < elements; ++i) {
+      in_.tag("an element's tag");
+      read_element_nodes(type, group == group_of_entity_.end() ? 0 : group->second);
+    }
+    return elements;
   }
 
-  TextReader text_;
+  GmshStream in_;
   GmshFile file_;
   std::unordered_map<std::int64_t, int> node_of_tag_;
-  std::string other_type_;
+  std::map<std::pair<int, int>, int> group_of_entity_;      ///< by dimension and tag: its first group
+  std::map<std::pair<int, std::string_view>, int> others_;  ///< by dimension and name: how many
 };
 
 }  // namespace ghostflow::detail

@@ -1,5 +1,8 @@
 #pragma once
 
+#include <unistd.h>
+
+#include <cstdint>
 #include <cstdio>
 #include <filesystem>
 #include <ghostflow/core/error.hpp>
@@ -50,7 +53,25 @@ class OutputFile {
  public:
   explicit OutputFile(std::filesystem::path path) : path_(std::move(path)) { require_writable(path_); }
 
+  [[nodiscard]] const std::filesystem::path& path() const { return path_; }
   [[nodiscard]] bool is_empty() const { return !file_; }
+
+  /// Before the first write: keeps the old file's first bytes, and goes on after them.
+  void keep(std::size_t bytes) {
+    std::error_code error;
+    std::filesystem::resize_file(path_, bytes, error);
+    if (error) {
+      fail_to_write(path_, error.message());
+    }
+    file_ = open_to_write(path_, "ab");
+  }
+
+  /// After a write: waits until the disk has it.
+  void sync() {
+    if (fsync(fileno(file_.get())) != 0) {
+      fail_to_write(path_, last_system_error());
+    }
+  }
 
   void write(std::string_view bytes) {
     if (!file_) {
@@ -74,12 +95,19 @@ inline void require_replaceable(const std::filesystem::path& path) {
   require_writable(draft_of(path));
 }
 
+enum class Durability : std::uint8_t { past_crash, past_power_loss };
+
 /// A reader, or whoever looks after a crash, finds the old file or the whole new one.
-inline void replace_file(const std::filesystem::path& path, std::string_view bytes) {
+inline void replace_file(const std::filesystem::path& path, std::string_view bytes,
+                         Durability durability = Durability::past_crash) {
   const std::filesystem::path draft = draft_of(path);
   std::error_code error;
   try {
-    OutputFile(draft).write(bytes);
+    OutputFile file(draft);
+    file.write(bytes);
+    if (durability == Durability::past_power_loss) {
+      file.sync();
+    }
   } catch (const Error&) {
     std::filesystem::remove(draft, error);
     throw;

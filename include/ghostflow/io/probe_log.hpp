@@ -4,7 +4,6 @@
 #include <ghostflow/core/error.hpp>
 #include <ghostflow/flow/solver.hpp>
 #include <ghostflow/io/csv.hpp>
-#include <ghostflow/io/output_file.hpp>
 #include <string>
 #include <utility>
 #include <vector>
@@ -45,7 +44,8 @@ class ProbeLog {
     using detail::csv_numbers;
     constexpr const char* header =
         D == 2 ? "t,probe,x,y,ux,uy,pressure\n" : "t,probe,x,y,z,ux,uy,uz,pressure\n";
-    std::string rows(file_.is_empty() ? header : "");
+    file_.open(header, solver.resumed_at());
+    std::string rows;
     for (const auto& [name, position] : probes_) {
       const auto sample = solution_of(solver).at_unless_covered(position);
       rows += fmt::format(
@@ -56,7 +56,7 @@ class ProbeLog {
   }
 
  private:
-  detail::OutputFile file_;
+  detail::TimeTable file_;
   std::vector<Probe<D>> probes_;
 };
 

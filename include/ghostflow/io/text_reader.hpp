@@ -8,6 +8,7 @@
 #include <filesystem>
 #include <ghostflow/core/error.hpp>
 #include <ghostflow/io/file_handle.hpp>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <system_error>
@@ -74,11 +75,40 @@ inline std::string decoded(std::string bytes) {
   return bytes;
 }
 
+/// In any locale. Nothing unless the whole word is a finite number.
+template <class Number>
+std::optional<Number> parse_number(std::string_view word) {
+  word.remove_prefix(word.starts_with('+') && !word.starts_with("+-") ? 1 : 0);
+  Number value{};
+  const auto [stop, error] = std::from_chars(word.data(), word.data() + word.size(), value);
+  const bool is_whole = error == std::errc{} && stop == word.data() + word.size();
+  return is_whole && std::isfinite(static_cast<double>(value)) ? std::optional(value) : std::nullopt;
+}
+
+/// Of ASCII's letters only.
+inline std::string lower_case(std::string_view text) {
+  std::string result(text);
+  std::ranges::transform(result, result.begin(),
+                         [](char c) { return c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c; });
+  return result;
+}
+
+/// Does a job on a file's content, and puts the file's name before any Error.
+template <class Job>
+decltype(auto) naming_file(const std::string& name, const Job& job) {
+  try {
+    return job();
+  } catch (const Error& error) {
+    fail("{}: {}", name, error.what());
+  }
+}
+
 /// A text file, line by line and word by word, whatever its line ends. Its errors name the file and the line.
 class TextReader {
  public:
-  explicit TextReader(const std::filesystem::path& path)
-      : name_(path.string()), text_(decoded(read_bytes(path))) {}
+  explicit TextReader(const std::filesystem::path& path) : TextReader(path.string(), read_bytes(path)) {}
+  TextReader(std::string name, std::string bytes)
+      : name_(std::move(name)), text_(decoded(std::move(bytes))) {}
   TextReader(const TextReader&) = delete;
   TextReader& operator=(const TextReader&) = delete;
 
@@ -99,6 +129,14 @@ class TextReader {
   [[nodiscard]] std::string_view rest() const { return rest_; }
   [[nodiscard]] std::size_t bytes_left() const { return unread_.size(); }
   [[nodiscard]] const std::string& name() const { return name_; }
+  [[nodiscard]] int line() const { return line_; }
+
+  /// What follows the line as it stands, of which there must be enough.
+  std::string_view take_bytes(std::size_t size) {
+    const std::string_view bytes = unread_.substr(0, size);
+    unread_.remove_prefix(size);
+    return bytes;
+  }
 
   std::string_view word() {
     const std::string_view result = rest_.substr(0, rest_.find_first_of(blanks));
@@ -110,14 +148,16 @@ class TextReader {
   template <class Number>
   Number number(std::string_view role) {
     const std::string_view found = word();
-    const char* const begin = found.data() + (found.starts_with('+') ? 1 : 0);
-    const char* const end = found.data() + found.size();
-    Number value{};
-    const auto [stop, error] = std::from_chars(begin, end, value);
-    if (error != std::errc{} || stop != end || !std::isfinite(static_cast<double>(value))) {
+    const auto value = parse_number<Number>(found);
+    if (!value) {
       refuse("expected {}, but found {}. Mend the line, or export the file again.", role, shown(found));
     }
-    return value;
+    return *value;
+  }
+
+  static std::string_view trimmed(std::string_view piece) {
+    piece.remove_prefix(std::min(piece.find_first_not_of(blanks), piece.size()));
+    return piece.substr(0, piece.find_last_not_of(blanks) + 1);
   }
 
   /// A piece of the file, short and printable, for a message.
@@ -135,11 +175,6 @@ class TextReader {
 
  private:
   static constexpr std::string_view blanks = " \t\f\v";
-
-  static std::string_view trimmed(std::string_view piece) {
-    piece.remove_prefix(std::min(piece.find_first_not_of(blanks), piece.size()));
-    return piece.substr(0, piece.find_last_not_of(blanks) + 1);
-  }
 
   std::string name_;
   std::string text_;

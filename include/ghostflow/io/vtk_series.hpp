@@ -1,11 +1,13 @@
 #pragma once
 
 #include <cmath>
+#include <cstdint>
 #include <filesystem>
 #include <ghostflow/core/error.hpp>
 #include <ghostflow/flow/run.hpp>
 #include <ghostflow/flow/solver.hpp>
 #include <ghostflow/io/output_file.hpp>
+#include <ghostflow/io/text_reader.hpp>
 #include <ghostflow/io/vtk_xml.hpp>
 #include <ghostflow/post/snapshot.hpp>
 #include <string>
@@ -32,6 +34,20 @@ class VtkCollection {
     require_replaceable(index_.parent_path() / frame_name(0));
   }
 
+  /// Takes over an earlier run's frames up to a step, and removes its later ones.
+  void resume(int step) {
+    last_kept_step_ = step;
+    if (std::filesystem::is_regular_file(index_)) {
+      for (TextReader old(index_); old.next_line();) {
+        const std::string_view line = old.rest();
+        if (line.starts_with("<DataSet") && step_of(line.substr(0, line.rfind(".vtu"))) <= step) {
+          entries_ += std::string(line) + '\n';
+        }
+      }
+    }
+    remove_old_frames();
+  }
+
   /// The frame is whole before the index names it.
   void add(int step, double time, std::string_view vtu) {
     if (entries_.empty()) {
@@ -46,6 +62,10 @@ class VtkCollection {
  private:
   [[nodiscard]] std::string frame_name(int step) const {
     return fmt::format("{}/{}_{:06}.vtu", folder_, prefix_, step);
+  }
+
+  static std::int64_t step_of(std::string_view stem) {
+    return parse_number<std::int64_t>(stem.substr(stem.rfind('_') + 1)).value_or(INT64_MAX);
   }
 
   [[nodiscard]] bool is_frame(const std::filesystem::path& file) const {
@@ -63,7 +83,7 @@ class VtkCollection {
     write_index();
     std::error_code ignored;
     for (const auto& entry : std::filesystem::directory_iterator(index_.parent_path() / folder_, ignored)) {
-      if (is_frame(entry.path())) {
+      if (is_frame(entry.path()) && step_of(entry.path().stem().string()) > last_kept_step_) {
         std::filesystem::remove(entry.path(), ignored);
       }
     }
@@ -73,6 +93,7 @@ class VtkCollection {
   std::string folder_;
   std::string prefix_;
   std::string entries_;
+  std::int64_t last_kept_step_ = -1;  ///< of an earlier run's frames
 };
 
 inline VtkCollection vtk_collection(std::filesystem::path name, std::string_view suffix, std::string prefix) {
@@ -109,11 +130,13 @@ class VtkSeries {
         fluid_(detail::vtk_collection(name, "", "fluid")),
         wall_(detail::vtk_collection(name, "_wall", "wall")) {}
 
-  /// Writes the state at the start of a run.
+  /// Writes the state at the start of a run, unless that is a checkpoint.
   template <int D>
   void start(const Solver<D>& solver, double end_time) {
     end_time_ = end_time;
-    if (!solver.is_steady()) {
+    if (solver.resumed_at()) {
+      resume(solver);
+    } else if (!solver.is_steady()) {
       write(solver);
     }
   }
@@ -121,6 +144,7 @@ class VtkSeries {
   /// Writes the solver's present state, if a frame is due.
   template <int D>
   void operator()(const Solver<D>& solver) {
+    resume(solver);
     if (solver.is_steady() || solver.statistics().steps % options_.every == 0 ||
         detail::steps_left(solver, end_time_) == 0) {
       write(solver);
@@ -128,6 +152,17 @@ class VtkSeries {
   }
 
  private:
+  template <int D>
+  void resume(const Solver<D>& solver) {
+    if (const auto resumed = solver.resumed_at(); resumed && written_step_ < 0) {
+      fluid_.resume(resumed->step);
+      if (!solver.problem().bodies.empty()) {
+        wall_.resume(resumed->step);
+      }
+      written_step_ = 0;
+    }
+  }
+
   template <int D>
   void write(const Solver<D>& solver) {
     using detail::VtkCell;

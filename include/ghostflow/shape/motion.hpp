@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <functional>
 #include <ghostflow/core/error.hpp>
@@ -28,6 +29,7 @@ struct MotionParts {
   std::vector<std::function<void(Pose<D>&, double, double)>> terms{};
   std::optional<Vec<D>> pivot{};  ///< set if the motion turns
   std::optional<MotionBounds> bounds = MotionBounds{};
+  double last_time = HUGE_VAL;  ///< that it is known for
 };
 
 /// Fourth-order central differences, over a small part of `time_scale`.
@@ -70,6 +72,7 @@ class Motion {
       detail::fail("Two rotations cannot be added. Give their joint angle to one call of turning().");
     }
     sum.terms.insert(sum.terms.end(), other.terms.begin(), other.terms.end());
+    sum.last_time = std::min(sum.last_time, other.last_time);
     sum.pivot = sum.pivot ? sum.pivot : other.pivot;
     if (sum.bounds && other.bounds &&
         (sum.bounds->period == other.bounds->period || sum.bounds->period == 0 ||

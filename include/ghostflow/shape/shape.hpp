@@ -45,12 +45,12 @@ class Shape {
 
   /// The union. It keeps the centre of the left operand.
   friend Shape operator|(const Shape& left, const Shape& right) {
-    return left.joined(Operation::unite, right);
+    return left.combined(Operation::unite, right);
   }
 
   /// The intersection. It keeps the centre of the left operand.
   friend Shape operator&(const Shape& left, const Shape& right) {
-    return left.joined(Operation::intersect, right);
+    return left.combined(Operation::intersect, right);
   }
 
   /// The complement: a container, with the fluid inside.
@@ -64,11 +64,15 @@ class Shape {
 
   /// For the library's own use.
   friend const detail::ShapeParts<D>& parts_of(const Shape& shape) { return shape.parts_; }
+  /// For the library's own use.
+  friend Shape joined(const Shape& left, detail::ShapeTree::Operation operation, const Shape& right) {
+    return left.combined(operation, right);
+  }
 
  private:
   using Operation = detail::ShapeTree::Operation;
 
-  [[nodiscard]] Shape joined(Operation operation, const Shape& right) const {
+  [[nodiscard]] Shape combined(Operation operation, const Shape& right) const {
     if (parts_.level_sets.empty() || right.parts_.level_sets.empty()) {
       detail::fail("An empty Shape cannot be combined. Start from a built-in shape or a level set.");
     }

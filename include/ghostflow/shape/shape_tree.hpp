@@ -12,7 +12,10 @@ namespace ghostflow::detail {
 /// union is a maximum and an intersection a minimum.
 class ShapeTree {
  public:
-  enum class Operation : std::uint8_t { leaf, unite, intersect };
+  /// Each operation is followed by its dual. `join` and `meet` are a union and an intersection that make no
+  /// corner. A mark leaves its left operand as it is, and its right is the distance from corners of that
+  /// kind.
+  enum class Operation : std::uint8_t { unite, intersect, join, meet, mark_concave, mark_convex, leaf };
 
   /// The most operands that may wait at once: the limit on nesting to the right.
   static constexpr int deepest = 32;
@@ -32,7 +35,7 @@ class ShapeTree {
     ShapeTree result = *this;
     for (Operation& operation : result.program_) {
       if (operation != Operation::leaf) {
-        operation = operation == Operation::unite ? Operation::intersect : Operation::unite;
+        operation = static_cast<Operation>(static_cast<unsigned>(operation) ^ 1U);
       }
     }
     return result;
@@ -41,13 +44,11 @@ class ShapeTree {
   /// The shape's value, from leaf(i), the value of its i-th level set.
   template <class Leaf>
   [[nodiscard]] double value(const Leaf& leaf) const {
-    return fold<double>(leaf, [](Operation operation, double a, double b) {
-      return operation == Operation::unite ? std::max(a, b) : std::min(a, b);
-    });
+    return fold<double>(leaf, [](Operation operation, double a, double b) { return apply(operation, a, b); });
   }
 
   /// Roughly how far it is to an edge or corner that points into the fluid, from the level sets' distances.
-  /// Only an intersection makes one, and it counts only where it lies on the whole shape's surface.
+  /// Only an intersection or a mark makes one, and it counts only where it lies on the whole shape's surface.
   template <class Leaf>
   [[nodiscard]] double corner_distance(const Leaf& leaf) const {
     struct Distances {
@@ -55,16 +56,27 @@ class ShapeTree {
       double corner;
     };
     const auto combine = [](Operation operation, Distances a, Distances b) {
-      const bool unite = operation == Operation::unite;
-      const double surface = unite ? std::max(a.surface, b.surface) : std::min(a.surface, b.surface);
+      const double surface = apply(operation, a.surface, b.surface);
       const double old_corner = std::max(std::min(a.corner, b.corner), std::abs(surface));
-      const double new_corner = unite ? HUGE_VAL : std::sqrt(a.surface * a.surface + b.surface * b.surface);
-      return Distances{surface, std::min(old_corner, new_corner)};
+      if (operation == Operation::intersect) {
+        return Distances{surface,
+                         std::min(old_corner, std::sqrt(a.surface * a.surface + b.surface * b.surface))};
+      }
+      return Distances{surface, operation == Operation::mark_convex
+                                    ? std::min(old_corner, std::abs(b.surface))
+                                    : old_corner};
     };
     return fold<Distances>([&](int i) { return Distances{leaf(i), HUGE_VAL}; }, combine).corner;
   }
 
  private:
+  static double apply(Operation operation, double a, double b) {
+    if (operation >= Operation::mark_concave) {
+      return a;
+    }
+    return operation == Operation::unite || operation == Operation::join ? std::max(a, b) : std::min(a, b);
+  }
+
   template <class Value, class Leaf, class Combine>
   [[nodiscard]] Value fold(const Leaf& leaf, const Combine& combine) const {
     std::array<Value, deepest + 1> stack;  // one more, for the union of all bodies

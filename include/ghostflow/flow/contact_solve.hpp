@@ -1,0 +1,41 @@
+#pragma once
+
+#include <algorithm>
+#include <ghostflow/core/error.hpp>
+#include <ghostflow/flow/body_step.hpp>
+#include <ghostflow/flow/contact_law.hpp>
+#include <ghostflow/flow/contact_search.hpp>
+#include <ghostflow/flow/level_solver.hpp>
+#include <ghostflow/flow/solution.hpp>
+
+namespace ghostflow::detail {
+
+/// Solves a time level for the fluid and the free bodies: once, and again only if a contact begins or ends.
+template <int D>
+void solve_with_contacts(LevelSolver<D>& solver, const BodyStep<D>& bodies, const ContactSearch<D>& search,
+                         double time_step, FactorUse use, Solution<D>& solution) {
+  constexpr int most_solves = 6;
+  const Model<D>& model = *solution.model;
+  const Level<D>& level = *solution.level;
+  const double speed = std::max(level.speeds.wall(model.settings), level.speeds.reference(model.settings));
+  const BodyEquations laws = bodies.equations();
+  ContactLaw law(search.find(level.placement, speed, time_step), bodies.rough_resistance(laws),
+                 bodies.last_contact());
+  solver.solve_step(solution, use, law.added_to(laws));
+  for (int solves = 1; solves < most_solves && law.revise(solution.rigid_unknowns(), 1e-3 * speed);
+       ++solves) {
+    solver.solve_step(solution, use, law.added_to(laws));
+  }
+  const Eigen::VectorXd unknowns = solution.rigid_unknowns();
+  // The second term is for a body at rest under a load, which creeps while no speed has been seen.
+  if (const Contact* contact = law.broken(unknowns, 0.2 * speed + 0.01 * model.smallest_cell / time_step)) {
+    fail(
+        "At t = {:g} the free body \"{}\" is squeezed between walls or bodies, and cannot give way. Leave it "
+        "room, or lower the contact gap.",
+        level.time(), model.problem.bodies[contact->body].name);
+  }
+  solution.bodies = bodies.corrected(unknowns, law.push(unknowns));
+  solution.predicted = bodies.predicted();
+}
+
+}  // namespace ghostflow::detail

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <filesystem>
+#include <ghostflow/flow/solver.hpp>
+#include <ghostflow/io/checkpoint_file.hpp>
+#include <ghostflow/io/output_file.hpp>
+#include <ghostflow/io/text_reader.hpp>
+#include <string>
+
+namespace ghostflow {
+
+/// Writes all that the solver needs to go on. Whatever happens meanwhile, the file is the old one or the
+/// whole new one.
+template <int D>
+void save_checkpoint(const std::filesystem::path& path, const Solver<D>& solver) {
+  detail::replace_file(path, detail::checkpoint_bytes(solver.saved_run()),
+                       detail::Durability::past_power_loss);
+}
+
+/// Takes a solver to a checkpoint's time, with its time step. It must have the same mesh, bodies and
+/// policies. Observers that are made for it go on with their files from that time. If this throws, the solver
+/// is unchanged.
+template <int D>
+void load_checkpoint(const std::filesystem::path& path, Solver<D>& solver) {
+  const std::string bytes = detail::read_bytes(path);
+  detail::naming_file(path.string(), [&] { solver.resume(detail::parse_checkpoint(bytes)); });
+}
+
+}  // namespace ghostflow

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <ghostflow/core/error.hpp>
+#include <ghostflow/core/vec.hpp>
+#include <ghostflow/shape/pose.hpp>
+#include <ghostflow/shape/shape.hpp>
+#include <utility>
+
+namespace ghostflow {
+
+/// The arguments of transformed(), in the order in which they act.
+template <int D>
+struct Transform {
+  double scale = 1;                      ///< About the origin.
+  Spin<D> angle = detail::no_spin<D>();  ///< About the origin, in radians; in 3D a rotation vector.
+  Vec<D> shift = Vec<D>::Zero();         ///< Where the origin goes.
+};
+
+/// A shape that is scaled, turned and shifted, with its centre.
+template <int D>
+Shape<D> transformed(const Shape<D>& shape, const Transform<D>& transform) {
+  detail::require_positive("A shape's scale", transform.scale);
+  detail::require_finite("A shape's angle", transform.angle);
+  detail::require_finite("A shape's shift", transform.shift);
+  const Mat<D> turn = detail::rotation_matrix<D>(transform.angle);
+  detail::ShapeParts<D> parts = parts_of(shape);
+  parts.centre = transform.shift + transform.scale * turn * parts.centre;
+  for (detail::LevelSet<D>& level_set : parts.level_sets) {
+    level_set.function = [=, original = level_set.function](const Vec<D>& x, double t) {
+      return transform.scale * original(turn.transpose() * (x - transform.shift) / transform.scale, t);
+    };
+  }
+  return Shape<D>(std::move(parts));
+}
+
+}  // namespace ghostflow

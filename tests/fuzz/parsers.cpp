@@ -1,0 +1,55 @@
+// A libFuzzer target for the parsers. GHOSTFLOW_FUZZ names one. Any outcome but a result or an Error is a
+// bug.
+
+#include <cstdint>
+#include <cstdlib>
+#include <ghostflow/cgal/surface_file.hpp>
+#include <ghostflow/io/checkpoint_file.hpp>
+#include <ghostflow/io/gmsh.hpp>
+#include <ghostflow/io/motion_file.hpp>
+#include <ghostflow/io/outline_file.hpp>
+#include <ghostflow/shape/closed_surface.hpp>
+#include <string>
+
+namespace fuzz {
+namespace {
+
+using namespace ghostflow::detail;
+
+void parse_surface(const std::string& bytes) {
+  const auto parse = bytes.starts_with("OFF") ? parse_off : parse_stl;
+  const Soup soup = (bytes.starts_with("v ") ? parse_obj : parse)("input", bytes);
+  const ClosedSurface surface(soup.vertices(), soup.faces);
+}
+
+void parse(std::string_view parser, std::string bytes) {
+  TextReader text("input", bytes);
+  if (parser == "gmsh") {
+    const GmshFile file = GmshParser(text).parse();
+    file.elements[3].empty() ? static_cast<void>(mesh_of<2>(file)) : static_cast<void>(mesh_of<3>(file));
+  } else if (parser == "outline") {
+    const OutlineParser outline(text);
+  } else if (parser == "motion") {
+    MotionTable<2>(text, {0, 0})(0.5);
+  } else if (parser == "surface") {
+    parse_surface(bytes);
+  } else if (parser == "checkpoint") {
+    append_little_endian(bytes, crc32(bytes));  // or no change would get past it
+    parse_checkpoint(bytes);
+  } else {
+    std::abort();
+  }
+}
+
+}  // namespace
+}  // namespace fuzz
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  static const char* const parser = std::getenv("GHOSTFLOW_FUZZ");
+  try {
+    fuzz::parse(parser == nullptr ? "" : parser, std::string(data, data + size));
+  } catch (const ghostflow::Error&) {
+    return 0;
+  }
+  return 0;
+}
