@@ -6,7 +6,7 @@ from pathlib import Path
 
 from benchmarks.process import BenchmarkError
 
-FORCE_COLUMNS = ["fx", "fy", "pressure_fx", "pressure_fy"]
+FORCE_COLUMNS = ["fx", "fy", "fz", "pressure_fx", "pressure_fy", "pressure_fz"]
 
 
 def force_difference(first: Path, second: Path) -> float:
@@ -18,6 +18,7 @@ def force_difference(first: Path, second: Path) -> float:
         abs(float(our[column]) - float(their[column]))
         for our, their in zip(ours, theirs, strict=True)
         for column in FORCE_COLUMNS
+        if column in their
     ]
     if not all(map(math.isfinite, differences)):
         return math.inf

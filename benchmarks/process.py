@@ -6,9 +6,10 @@ import os
 import subprocess
 import time
 from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 ROOT = Path(__file__).resolve().parent.parent
 RELEASE_BUILD = ROOT / ".build" / "release"
@@ -26,6 +27,13 @@ class BenchmarkError(Exception):
 
 def program(name: str) -> Path:
     return Path(os.environ.get("GHOSTFLOW_PROGRAMS") or RELEASE_BUILD / "bin") / name
+
+
+def mpirun(ranks: int, variables: Mapping[str, str] | None = None) -> list[str]:
+    """The start of a command. Open MPI would refuse root, and more ranks than cores."""
+    allowed = ["ALLOW_RUN_AS_ROOT", "ALLOW_RUN_AS_ROOT_CONFIRM", "MCA_rmaps_base_oversubscribe"]
+    settings = {f"OMPI_{name}": "1" for name in allowed} | dict(variables or {})
+    return ["env", *(f"{name}={value}" for name, value in settings.items()), "mpirun", "-n", str(ranks)]
 
 
 def as_arguments(flags: Flags) -> list[str]:
@@ -102,18 +110,21 @@ def measure(command: Sequence[str], folder: Path, threads: int) -> Measurement:
     """Runs a solver that flushes one row of forces.csv for each step."""
     folder.mkdir(parents=True, exist_ok=True)
     forces = folder / "forces.csv"
-    forces.write_text("")
+    forces.unlink(missing_ok=True)
     line_seconds: list[float] = []
     line_memory: list[int] = []
     began = time.perf_counter()
-    with start(command, folder, threads) as process, forces.open("rb") as growing:
+    with start(command, folder, threads) as process, ExitStack() as files:
+        growing: BinaryIO | None = None
         try:
             while process.returncode is None:
                 time.sleep(POLL_SECONDS)
                 ended, status, usage = os.wait4(process.pid, os.WNOHANG)
                 if ended:
                     process.returncode = os.waitstatus_to_exitcode(status)
-                if new_lines := growing.read().count(b"\n"):
+                if growing is None and forces.exists():
+                    growing = files.enter_context(forces.open("rb"))
+                if growing and (new_lines := growing.read().count(b"\n")):
                     line_seconds += [time.perf_counter() - began] * new_lines
                     line_memory += [0 if ended else resident_bytes(process.pid)] * new_lines
         finally:

@@ -7,6 +7,8 @@ GHOSTFLOW_BUILD_PACKAGES=(g++ cmake ninja-build libeigen3-dev libfmt-dev libcli1
 GHOSTFLOW_PICTURE_PACKAGES=(python3 python3-numpy python3-matplotlib python3-meshio)
 # shellcheck disable=SC2034 # The same. With the cgal component, the case files' driver is built too.
 GHOSTFLOW_CGAL_PACKAGES=(libcgal-dev libtomlplusplus-dev libmuparser-dev)
+# shellcheck disable=SC2034 # The same.
+GHOSTFLOW_PETSC_PACKAGES=(petsc-dev libmetis-dev pkgconf openmpi-bin)
 
 is_debian_12() {
   grep -qsx 'ID=debian' /etc/os-release && grep -qsx 'VERSION_ID="12"' /etc/os-release
@@ -32,6 +34,8 @@ has_package() {
   case $1 in
     *-dev | catch2 | libopenblas*) ;; # Only CMake knows where to look for a library, and it names those that it lacks.
     g++) has_command "${CXX:-c++}" ;;
+    openmpi-bin) has_command mpirun ;;
+    pkgconf) has_command pkg-config ;;
     ninja-build) has_command ninja ;;
     python3) has_command "$GHOSTFLOW_PYTHON" ;;
     python3-*) "$GHOSTFLOW_PYTHON" -c "import ${1#python3-}" 2>/dev/null ;;

@@ -23,9 +23,10 @@ TILINGS = {"triangle": [[0, 1, 2]], "triangle6": [[0, 3, 5], [3, 1, 4], [5, 4, 2
 
 # The eight linear tetrahedra of a quadratic one.
 TETRAHEDRA = [
-    [0, 4, 6, 7], [4, 1, 5, 8], [6, 5, 2, 9], [7, 8, 9, 3], [4, 6, 7, 8], [4, 6, 5, 8], [6, 7, 8, 9], [6, 5, 8, 9]
+    [0, 4, 6, 7], [4, 1, 5, 8], [6, 5, 2, 9], [7, 8, 9, 3],
+    [4, 6, 7, 8], [4, 6, 5, 8], [6, 7, 8, 9], [6, 5, 8, 9]
 ]  # fmt: skip
-# For each number of corners below a plane, sorted by height: the triangles of the section, by the edges they cut.
+# For each number of corners below a plane, sorted by height: the section's triangles, by the edges they cut.
 SECTIONS = {
     1: [[(0, 1), (0, 2), (0, 3)]],
     2: [[(0, 2), (0, 3), (1, 3)], [(0, 2), (1, 3), (1, 2)]],
@@ -87,18 +88,28 @@ def middle_section(values: NDArray[np.float64], cells: NDArray[np.int64]) -> NDA
     return np.concatenate(corners)
 
 
+def read_frame(frame: Path) -> tuple[NDArray[np.float64], NDArray[np.int64], str]:
+    """Each point's position and vorticity, the cells, and their kind. A .pvtu's pieces are joined."""
+    files = [frame]
+    if frame.suffix == ".pvtu":
+        files = [frame.parent / piece.attrib["Source"] for piece in ElementTree.parse(frame).iter("Piece")]
+    # meshio cannot read the empty piece of a rank that has only solid.
+    pieces = [meshio.read(file) for file in files if b'NumberOfCells="0"' not in file.read_bytes()[:1000]]
+    starts = np.cumsum([0, *(len(piece.points) for piece in pieces[:-1])])
+    values = [np.column_stack([piece.points, piece.point_data["vorticity"]]) for piece in pieces]
+    cells = [piece.cells[0].data + start for piece, start in zip(pieces, starts, strict=False)]
+    return np.concatenate(values), np.concatenate(cells), pieces[0].cells[0].type
+
+
 def draw_vorticity(series: Path, at: float) -> Figure:
     time, frame = nearest_frame(series, at)
-    mesh = meshio.read(frame)
-    values = np.column_stack([mesh.points, mesh.point_data["vorticity"]])
-    is_spatial = mesh.cells[0].type == "tetra10"
+    values, cells, kind = read_frame(frame)
+    is_spatial = kind == "tetra10"
     if is_spatial:
-        values = middle_section(values, mesh.cells[0].data)
+        values = middle_section(values, cells)
         triangles = np.arange(len(values)).reshape(-1, 3)
     else:
-        triangles = np.concatenate(
-            [block.data[:, TILINGS[block.type]].reshape(-1, 3) for block in mesh.cells]
-        )
+        triangles = cells[:, TILINGS[kind]].reshape(-1, 3)
     x, y, vorticity = values[:, 0], values[:, 1], values[:, -1]
     # The thin layer on a wall holds the extremes, and a scale that spanned them would hide the wake.
     limit = float(np.percentile(np.abs(vorticity), 99)) or 1.0

@@ -38,6 +38,9 @@ target_compile_options(ghostflow_tests PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-sub
 # A component's flags reach its own test alone.
 foreach(component IN LISTS GHOSTFLOW_COMPONENTS)
   file(GLOB component_sources CONFIGURE_DEPENDS components/${component}*_test.cpp)
+  if(NOT component_sources)
+    continue()
+  endif()
   add_library(${component}_test OBJECT ${component_sources})
   set_target_properties(${component}_test PROPERTIES UNITY_BUILD ON)
   target_include_directories(${component}_test PRIVATE . ../examples)
@@ -47,6 +50,11 @@ foreach(component IN LISTS GHOSTFLOW_COMPONENTS)
   target_compile_options(${component}_test PRIVATE -O1 $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
   target_link_libraries(ghostflow_tests PRIVATE ${component}_test)
 endforeach()
+
+if(TARGET ghostflow::petsc)
+  ghostflow_add_program(components/petsc_program.cpp "ghostflow_2d;ghostflow::petsc")
+  target_compile_options(petsc_program PRIVATE -O1)
+endif()
 
 include("${Catch2_DIR}/Catch.cmake")
 # Without NoTests, a case whose name Catch reads as a pattern would pass without having run.
@@ -58,6 +66,8 @@ set(library_includes "$<TARGET_PROPERTY:ghostflow,INTERFACE_INCLUDE_DIRECTORIES>
 foreach(target IN LISTS component_targets)
   string(APPEND library_includes "$<SEMICOLON>$<TARGET_PROPERTY:${target},INTERFACE_INCLUDE_DIRECTORIES>")
 endforeach()
+list(JOIN MPI_CXX_INCLUDE_DIRS "$<SEMICOLON>" mpi_includes)
+string(APPEND library_includes "$<SEMICOLON>${mpi_includes}")
 list(JOIN GHOSTFLOW_COMPONENTS ":" components)
 set(environment
     "PYTHONPATH=${PROJECT_SOURCE_DIR}:${CMAKE_CURRENT_SOURCE_DIR}:${CMAKE_CURRENT_SOURCE_DIR}/packaging"

@@ -138,7 +138,7 @@ TEST_CASE("a free disc in a steady shear turns at half its rate, and drifts with
 TEST_CASE("a free body is carried through periodic sides") {
   const gf::Problem<2> problem{
       .fluid = {.viscosity = 0.01},
-      .boundaries = {{"left", gf::Periodic{"right"}}, {"bottom", gf::Periodic{"spheroid"}}},
+      .boundaries = {{"left", gf::Periodic{"right"}}, {"bottom", gf::Periodic{"top"}}},
       .bodies = {{.name = "body",
                   .shape = gf::ellipsoid<2>({0.9, 0.5}, {0.25, 0.18}),
                   .dynamics = gf::Dynamics<2>{.density = 0.3, .velocity = {1, 0}}}},

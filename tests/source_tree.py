@@ -10,7 +10,7 @@ UMBRELLA = "ghostflow/ghostflow.hpp"
 COMPONENTS = {
     "cgal": r"CGAL/|gmp|mpfr",
     "suitesparse": r"suitesparse/|umfpack|cholmod|klu|Eigen/(UmfPack|Cholmod|KLU|SPQR)Support",
-    "petsc": r"petsc|mpi\.h",
+    "petsc": r"petsc|metis\.h",
 }
 
 IncludeGraph = dict[str, list[str]]

@@ -93,5 +93,9 @@ class ExampleRunner(unittest.TestCase):
     def test_flags_are_refused_for_an_example_that_would_ignore_them(self) -> None:
         self.assertIn("takes no flags", self.run_example("plain", "--dt", "1", status=2))
 
+    def test_ranks_are_refused_without_a_number_or_for_another_example(self) -> None:
+        for arguments in [["two", "simulate"], ["0", "simulate"], ["2", "driver"], []]:
+            self.assertIn("--ranks 2 simulate", self.run_example("--ranks", *arguments, status=2))
+
     def test_a_failed_build_shows_its_output(self) -> None:
         self.assertIn("the compiler complains", self.run_example("broken", status=1))

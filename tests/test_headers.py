@@ -41,6 +41,7 @@ class Headers(unittest.TestCase):
         folders = set(os.environ["GHOSTFLOW_INCLUDE_PATH"].split(":")) - {
             str(ROOT / "include"),
             "/usr/include",
+            "",
         }
         search_path = [f"-I{ROOT / 'include'}", *(f"-isystem{folder}" for folder in sorted(folders))]
         command = ["clang++-19", "-std=c++20", *WARNINGS, *search_path, *options, str(file)]

@@ -155,7 +155,7 @@ def acceleration_blocks(summary: Summary, folder: Path) -> list[str]:
     save_picture(picture, folder / "acceleration.png")
     return [
         "## A settling disc's acceleration",
-        "In cm/s², from one step to the next over 0.02 ≤ t ≤ 0.06, on a coarse mesh and with the default weights.",
+        "In cm/s², from one step to the next over 0.02 ≤ t ≤ 0.06, on a coarse mesh.",
         table(["Facets", "Step", "The largest", "The farthest from a cubic in t"], rows),
         "![The acceleration](acceleration.png)",
     ]

@@ -172,15 +172,15 @@ inline bool parse(CLI::App& app, int argc, char** argv) {
 
 /// Runs the job, and gives the program's exit code. A failure ends in its message alone.
 template <class Job>
-int report_failure(const Job& job) {
+int report_failure(const Job& job, std::FILE* stream = stderr) {
   try {
     job();
     return EXIT_SUCCESS;
   } catch (const std::bad_alloc&) {
     static_cast<void>(
-        std::fputs("The memory has run out. Take a coarser mesh, and refine it at the walls.\n", stderr));
+        std::fputs("The memory has run out. Take a coarser mesh, and refine it at the walls.\n", stream));
   } catch (const std::exception& error) {
-    static_cast<void>(std::fprintf(stderr, "%s\n", error.what()));
+    static_cast<void>(std::fprintf(stream, "%s\n", error.what()));
   }
   return EXIT_FAILURE;
 }

@@ -75,7 +75,7 @@ class Results {
   void operator()(const gf::Solver<D>& solver) {
     if (!std::exchange(has_stepped_, true)) {
       // If this run fails, an earlier run's summary must not pass for its own.
-      std::filesystem::remove(summary_file());
+      ranks_of(solver).on_first([&] { std::filesystem::remove(summary_file()); });
     }
     forces_(solver);
     if (fields_) {
@@ -95,8 +95,10 @@ class Results {
     print_phases(summary);
     print_figures(summary);
     // A path need not be UTF-8, as JSON must.
-    gf::detail::replace_file(summary_file(),
-                             summary.dump(2, ' ', false, Json::error_handler_t::replace) + '\n');
+    ranks_of(solver).on_first([&] {
+      gf::detail::replace_file(summary_file(),
+                               summary.dump(2, ' ', false, Json::error_handler_t::replace) + '\n');
+    });
     fmt::print("Wrote forces.csv{} and summary.json in {}\n", fields_ ? ", flow.pvd" : "",
                std::filesystem::absolute(folder_).string());
   }

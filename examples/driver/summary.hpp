@@ -2,6 +2,7 @@
 
 #include <sys/resource.h>
 
+#include <cmath>
 #include <cstdint>
 #include <ghostflow/ghostflow.hpp>
 #include <nlohmann/json.hpp>
@@ -72,7 +73,8 @@ Json statistics_json(const gf::Solver<D>& solver, const gf::Statistics& statisti
           {"seconds_per_step", statistics.step_seconds / steps},
           {"iterations_per_step", static_cast<double>(statistics.iterations) / steps},
           {"fallback_steps", statistics.fallback_steps},
-          {"peak_memory_bytes", peak_memory_bytes()},
+          {"ranks", solver.ranks()},
+          {"peak_memory_bytes", std::llround(ranks_of(solver).max(static_cast<double>(peak_memory_bytes())))},
           {"phase_seconds", phases},
           {"divergence_l2", gf::divergence_l2(solver)}};
 }

@@ -35,11 +35,16 @@ struct ActiveSet {
             static_cast<char>(pressure_cells[cell] || weights.pressure > 0 || weights.mixed > 0);
       }
     }
+    model.part().share(velocity_cells);
+    model.part().share(pressure_cells);
     sort_dry_nodes(model.velocity, velocity_cells, domain, 0, D);
     sort_dry_nodes(model.pressure, pressure_cells, domain, model.layout.velocity_size(), 1);
+    const auto own_inactive = std::ranges::count_if(inactive, [&](int i) { return model.owners.owns(i); });
+    total = static_cast<int>(
+        model.ranks.sum(count(is_active) - count(model.owners.foreign()) - static_cast<int>(own_inactive)));
   }
 
-  [[nodiscard]] int size() const { return count(is_active) - count(inactive); }
+  int total = 0;  ///< of the active unknowns, on all ranks
 
   std::vector<char> velocity_cells;
   std::vector<char> pressure_cells;

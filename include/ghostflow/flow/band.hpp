@@ -62,6 +62,7 @@ std::vector<char> band_cells(const Model<D>& model, const Level<D>& level, const
     }
   }
   grow(width.round_penalty);
+  model.part().share(inside);
   return inside;
 }
 

@@ -18,10 +18,11 @@ class BandFactor {
   template <class Make>
   Band& update(const System<D>& system, Linearisation linearisation, const Make& make) {
     const Level<D>& level = system.level();
+    ranks_ = system.model().ranks;
     travel_ += level.penalties.scales.step_travel;
     ++age_;
     pause_ = std::max(pause_ - 1, 0);
-    if (!band_ || pause_ > 0 || linearisation != linearisation_ || !still_fits(system)) {
+    if (!band_ || pause_ > 0 || linearisation != linearisation_ || !ranks_.all(still_fits(system))) {
       band_.reset();
       band_ = std::make_unique<Band>(make());
       bodies_ = system.bodies().own().matrix.diagonal();
@@ -41,7 +42,7 @@ class BandFactor {
   void judge(int iterations) {
     fewest_ = age_ == 0 ? iterations : std::min(fewest_, iterations);
     wasted_ += iterations - fewest_;
-    const double share = static_cast<double>(band_->block.unknowns.size()) / count(is_active_);
+    const double share = ranks_.sum(count(band_->block.unknowns)) / ranks_.sum(count(is_active_));
     if (wasted_ > std::min(cost_of_whole_mesh * share, highest_cost)) {
       pause_ = age_ == 1 ? steps_after_no_gain : 0;
       forget();
@@ -93,6 +94,7 @@ class BandFactor {
     });
   }
 
+  Ranks ranks_;
   std::unique_ptr<Band> band_;
   // What it was made from.
   Linearisation linearisation_ = Linearisation::stokes;

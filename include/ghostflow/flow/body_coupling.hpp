@@ -28,14 +28,19 @@ class BodyCoupling {
     }
     const bool held = laws.load.size() == 0;
     own_ = held ? BodyEquations{Eigen::MatrixXd::Identity(size, size), Eigen::VectorXd::Zero(size)} : laws;
+    const double once = model.ranks.is_first() ? 1 : 0;  // for what the ranks add up
+    own_.matrix *= once;
+    own_.load *= once;
     std::vector<Eigen::Triplet<double>> entries;
     for (int i = 0; !held && i < count(model.free_bodies); ++i) {
       add_body(model.free_bodies[i], entries);
     }
+    model.ranks.add_up(own_.matrix);
+    model.ranks.add_up(own_.load);
     for (int i = 0; i < size; ++i) {
       for (int j = 0; j < size; ++j) {
         if (own_.matrix(i, j) != 0 || own_.matrix(j, i) != 0) {
-          entries.emplace_back(model.layout.rigid(i), model.layout.rigid(j), own_.matrix(i, j));
+          entries.emplace_back(model.layout.rigid(i), model.layout.rigid(j), once * own_.matrix(i, j));
         }
       }
     }
@@ -45,7 +50,7 @@ class BodyCoupling {
                             [&](int row) { return matrix_.innerVector(row).nonZeros() > 0; });
   }
 
-  /// On all unknowns; null if no body is free.
+  /// On all unknowns; null if no body is free. A body's row is the sum of all ranks'.
   [[nodiscard]] const SparseRows* matrix() const { return rows_.empty() ? nullptr : &matrix_; }
   /// The block of the bodies' unknowns alone, with its right-hand side.
   [[nodiscard]] const BodyEquations& own() const { return own_; }
@@ -53,13 +58,17 @@ class BodyCoupling {
   /// out -= its product with x, on the entries for which is_wanted(row, column) holds.
   template <class IsWanted>
   void subtract(const Eigen::VectorXd& x, Eigen::VectorXd& out, const IsWanted& is_wanted) const {
+    const int first_rigid = model_->layout.fluid_size();
+    Eigen::VectorXd on_bodies = Eigen::VectorXd::Zero(model_->layout.rigid_unknowns);
     for (const int row : rows_) {
       double sum = 0;
       for_each_in_row(matrix_, row, [&](int column, double value) {
         sum += is_wanted(row, column) ? value * x[column] : 0;
       });
-      out[row] -= sum;
+      (row < first_rigid ? out[row] : on_bodies[row - first_rigid]) -= sum;
     }
+    model_->ranks.add_up(on_bodies);
+    out.tail(on_bodies.size()) += on_bodies;
   }
 
  private:
@@ -75,8 +84,9 @@ class BodyCoupling {
     const Layout& layout = model_->layout;
     std::vector<int> cells;
     for (const CutCell<D>& cut : level_->domain().cuts()) {
-      if (std::ranges::any_of(
-              cut.walls, [&](const auto& wall) { return level_->placement.body_of(wall) == free.body; })) {
+      if (model_->part().needs(cut.cell) && std::ranges::any_of(cut.walls, [&](const auto& wall) {
+            return level_->placement.body_of(wall) == free.body;
+          })) {
         cells.push_back(cut.cell);
       }
     }
@@ -97,6 +107,9 @@ class BodyCoupling {
     for (int i = 0; i < count(cells); ++i) {
       const std::vector<int> unknowns = local_unknowns(cells[i]);
       for (int local = 0; local < count(unknowns); ++local) {
+        if (!model_->owners.owns(unknowns[local])) {
+          continue;
+        }
         int& first = first_entry_[unknowns[local]];
         if (first < 0) {
           first = count(entries);
@@ -110,7 +123,7 @@ class BodyCoupling {
           pair[1] = {rigid_unknown, unknowns[local], pair[1].value() + shares[i].on_body(local, j)};
         }
       }
-      if (width > 0) {
+      if (width > 0 && model_->part().owns(cells[i])) {
         const int first = free.unknowns[0].index;
         own_.matrix.block(first, first, width, width) += shares[i].own.topLeftCorner(width, width);
         own_.load.segment(first, width) += shares[i].load.head(width);
@@ -188,20 +201,5 @@ class BodyCoupling {
   std::vector<int> rows_;         ///< those with entries
   std::vector<int> first_entry_;  ///< scratch, -1 between uses
 };
-
-/// The columns of the free bodies' unknowns in BodyCoupling's matrix, and their rows as columns too, at some
-/// of the fluid's unknowns.
-inline std::pair<Eigen::MatrixXd, Eigen::MatrixXd> border_of(const SparseRows& matrix, const Layout& layout,
-                                                             const std::vector<int>& unknowns) {
-  Eigen::MatrixXd columns = Eigen::MatrixXd::Zero(count(unknowns), layout.rigid_unknowns);
-  Eigen::MatrixXd rows = columns;
-  for (int i = 0; i < count(unknowns); ++i) {
-    for_each_in_row(matrix, unknowns[i], [&](int rigid_unknown, double value) {
-      columns(i, rigid_unknown - layout.fluid_size()) = value;
-      rows(i, rigid_unknown - layout.fluid_size()) = matrix.coeff(rigid_unknown, unknowns[i]);
-    });
-  }
-  return {std::move(columns), std::move(rows)};
-}
 
 }  // namespace ghostflow::detail

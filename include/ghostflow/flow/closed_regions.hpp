@@ -6,7 +6,7 @@
 #include <ghostflow/flow/active_set.hpp>
 #include <ghostflow/flow/model.hpp>
 #include <ghostflow/flow/placement.hpp>
-#include <map>
+#include <limits>
 #include <numeric>
 #include <utility>
 #include <vector>
@@ -19,13 +19,14 @@ template <int D>
 class ClosedRegions {
  public:
   struct Region {
-    std::vector<int> unknowns;  ///< its pressures
+    std::vector<int> unknowns;  ///< its pressures that this rank owns
     std::vector<double> mass;   ///< the integral over the fluid of each one's basis function
     double volume = 0;
-    int anchor = -1;  ///< the pressure with the most fluid, which a factorisation may pin
+    int anchor = -1;  ///< the pressure with the most fluid, which a factorisation may pin; on one rank
   };
 
-  ClosedRegions(const Model<D>& model, const Placement<D>& placement, const ActiveSet<D>& active) {
+  ClosedRegions(const Model<D>& model, const Placement<D>& placement, const ActiveSet<D>& active)
+      : ranks_(model.ranks) {
     find(model, placement, active);
     if (!regions.empty()) {
       integrate(model, placement.domain);
@@ -41,6 +42,7 @@ class ClosedRegions {
       for (const int unknown : region.unknowns) {
         sum += residual[unknown];
       }
+      sum = ranks_.sum(sum);
       for (int i = 0; i < count(region.unknowns); ++i) {
         residual[region.unknowns[i]] -= sum / region.volume * region.mass[i];
       }
@@ -53,8 +55,19 @@ class ClosedRegions {
       for (int i = 0; i < count(region.unknowns); ++i) {
         mean += state[region.unknowns[i]] * region.mass[i] / region.volume;
       }
+      mean = ranks_.sum(mean);
       for (const int unknown : region.unknowns) {
         state[unknown] -= mean;
+      }
+    }
+  }
+
+  /// Calls pin(anchor) for each region whose pressures are all chosen.
+  template <class IsChosen, class Pin>
+  void pin_those_among(const IsChosen& is_chosen, const Pin& pin) const {
+    for (const Region& region : regions) {
+      if (ranks_.all(std::ranges::all_of(region.unknowns, is_chosen)) && region.anchor >= 0) {
+        pin(region.anchor);
       }
     }
   }
@@ -65,6 +78,9 @@ class ClosedRegions {
   std::vector<Region> regions;
 
  private:
+  static constexpr int open = -1;
+  static constexpr int unnamed = std::numeric_limits<int>::max();
+
   void find(const Model<D>& model, const Placement<D>& placement, const ActiveSet<D>& active) {
     std::vector<int> parent(model.mesh.vertices().size());
     std::iota(parent.begin(), parent.end(), 0);
@@ -88,30 +104,48 @@ class ClosedRegions {
         root = corner > 0 ? std::min(root, other) : other;
       }
     }
-    constexpr int open = -1;
-    constexpr int unknown = -2;
-    std::vector<int> region_of_root(parent.size(), unknown);
+    std::vector<int> name_of_root(parent.size(), unnamed);
     for (const int facet : model.outer.open_facets) {
       if (placement.is_wet_outer(facet)) {
-        sets -=
-            std::exchange(region_of_root[root_of(model.mesh.facets()[facet].cells[0], 0)], open) == unknown
-                ? 1
-                : 0;
+        int& name = name_of_root[root_of(model.mesh.facets()[facet].cells[0], 0)];
+        sets -= std::exchange(name, open) == unnamed ? 1 : 0;
       }
     }
-    if (sets == 0) {
-      return;
+    if (ranks_.any(sets > 0)) {
+      number(model.part(), active.pressure_cells,
+             [&](int cell) -> int& { return name_of_root[root_of(cell, 0)]; });
     }
-    region_of_.assign(model.cells(), open);
-    for (int cell = 0; cell < model.cells(); ++cell) {
-      if (active.pressure_cells[cell]) {
-        int& region = region_of_root[root_of(cell, 0)];
-        if (region == unknown) {
-          region = count(regions);
-          regions.emplace_back();
-        }
-        region_of_[cell] = region;
+  }
+
+  /// Names each closed set after its first cell on any rank, and numbers the regions in that order.
+  template <class NameOfSet>
+  void number(const Part& part, const std::vector<char>& has_pressure, const NameOfSet& name_of_set) {
+    const auto learn = [&](int cell, int name) {
+      const bool is_news = has_pressure[cell] && name < name_of_set(cell);
+      if (is_news) {
+        name_of_set(cell) = name;
       }
+      return is_news;
+    };
+    region_of_.assign(has_pressure.size(), open);
+    do {
+      for (int cell = 0; cell < count(region_of_); ++cell) {
+        learn(cell, part.whole(cell));
+        region_of_[cell] = has_pressure[cell] ? name_of_set(cell) : open;
+      }
+    } while (part.spread(region_of_, learn));
+    std::vector<int> names;
+    for (int cell = 0; cell < count(region_of_); ++cell) {
+      if (region_of_[cell] == part.whole(cell) && part.owns(cell)) {
+        names.push_back(region_of_[cell]);
+      }
+    }
+    names = ranks_.gather(std::move(names));
+    std::ranges::sort(names);
+    regions.resize(names.size());
+    for (int& region : region_of_) {
+      region =
+          region == open ? open : static_cast<int>(std::ranges::lower_bound(names, region) - names.begin());
     }
   }
 
@@ -142,15 +176,17 @@ class ClosedRegions {
       }
     }
     for (int node = 0; node < model.pressure.size(); ++node) {
-      if (region_of_node[node] >= 0) {
+      if (region_of_node[node] >= 0 && model.owners.owns(model.layout.pressure(node))) {
         regions[region_of_node[node]].unknowns.push_back(model.layout.pressure(node));
         regions[region_of_node[node]].mass.push_back(mass[node]);
       }
     }
     for (Region& region : regions) {
-      region.volume = std::accumulate(region.mass.begin(), region.mass.end(), 0.0);
-      region.anchor =
-          region.unknowns[std::max_element(region.mass.begin(), region.mass.end()) - region.mass.begin()];
+      region.volume = ranks_.sum(std::accumulate(region.mass.begin(), region.mass.end(), 0.0));
+      const auto most = std::ranges::max_element(region.mass);
+      if (ranks_.has_largest(region.mass.empty() ? -HUGE_VAL : *most)) {
+        region.anchor = region.unknowns[most - region.mass.begin()];
+      }
     }
   }
 
@@ -160,22 +196,23 @@ class ClosedRegions {
       return;
     }
     // For each body and region: ∫ n with its torque, and the area.
-    std::map<std::pair<int, int>, std::pair<Rigid, double>> pushes;
+    Eigen::MatrixXd sums = Eigen::MatrixXd::Zero(7, count(model.problem.bodies) * count(regions));
+    const auto sums_of = [&](int body, int region) { return sums.col(body * count(regions) + region); };
     placement.for_each_wall_point([&](int cell, int body, const StraightPoint<D>& point) {
       if (region_of_[cell] >= 0 && model.problem.bodies[body].dynamics) {
-        auto& [push, area] = pushes.try_emplace({body, region_of_[cell]}, Rigid::Zero(), 0).first->second;
         const Vec<D> arm =
             placement.unsplit.pose(body).arm(AffineMap<D>(model.mesh, cell).position(point.at));
-        push += point.weight * acting_at(in_space(arm), in_space(point.normal));
-        area += point.weight;
+        sums_of(body, region_of_[cell]).head(6) +=
+            point.weight * acting_at(in_space(arm), in_space(point.normal));
+        sums_of(body, region_of_[cell])[6] += point.weight;
       }
     });
+    ranks_.add_up(sums);
     for (const FreeBody<D>& free : model.free_bodies) {
-      for (auto entry = pushes.lower_bound({free.body, 0}); entry != pushes.lower_bound({free.body + 1, 0});
-           ++entry) {
-        const auto& [push, area] = entry->second;
+      for (int region = 0; region < count(regions); ++region) {
+        const auto push = sums_of(free.body, region);
         for (const RigidUnknown& unknown : free.unknowns) {
-          if (std::abs(unknown.scale * push[unknown.component]) > 0.2 * area) {
+          if (std::abs(unknown.scale * push[unknown.component]) > 0.2 * push[6]) {
             fail(
                 "At t = {:g} the free body \"{}\" seals a region of fluid that has no outflow, as a piston "
                 "does. That is not solved: leave a gap "
@@ -211,10 +248,12 @@ class ClosedRegions {
         add(cell, point, [&](const Vec<D>& x) { return model.outer.velocity(facet, x, placement.time); });
       });
     }
+    ranks_.add_up(net);
+    ranks_.add_up(allowed);
     for (int region = 0; region < count(regions); ++region) {
       // Velocities that pass through zero together leave only round-off.
       const double round_off = 1e-12 * model.nu * std::pow(regions[region].volume, (D - 2.0) / D);
-      if (std::abs(net[region]) > allowed[region] + round_off) {
+      if (std::abs(net[region]) > allowed[region] + round_off && regions[region].anchor >= 0) {
         fail(
             "At t = {:g} the walls give a net flux of {:.6g} out of the closed fluid region at {}, so no "
             "incompressible flow exists. Balance the velocities, or give the region an Outflow.",
@@ -224,6 +263,7 @@ class ClosedRegions {
     }
   }
 
+  Ranks ranks_;
   std::vector<int> region_of_;
 };
 

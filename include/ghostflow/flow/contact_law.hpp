@@ -3,6 +3,7 @@
 #include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
+#include <ghostflow/core/ranks.hpp>
 #include <ghostflow/core/vec.hpp>
 #include <ghostflow/flow/body_state.hpp>
 #include <utility>
@@ -29,6 +30,28 @@ struct Contact {
   double slack = 0;
   int body = 0;  ///< a free one of the two
 };
+
+/// Those of all ranks.
+inline std::vector<Contact> gather(const Ranks& ranks, const std::vector<Contact>& own) {
+  struct Head {
+    double slack;
+    int body;
+    int terms;
+  };
+  std::vector<Head> heads;
+  std::vector<Contact::Term> terms;
+  for (const Contact& contact : own) {
+    heads.push_back({contact.slack, contact.body, count(contact.terms)});
+    terms.insert(terms.end(), contact.terms.begin(), contact.terms.end());
+  }
+  terms = ranks.gather(std::move(terms));
+  std::vector<Contact> all;
+  for (auto next = terms.begin(); const Head& head : ranks.gather(std::move(heads))) {
+    all.push_back({.terms = {next, next + head.terms}, .slack = head.slack, .body = head.body});
+    next += head.terms;
+  }
+  return all;
+}
 
 /// Contact without friction or rebound, by a primal–dual active set. A rough model of the bodies' resistance
 /// picks the contacts that press. They then enter the coupled equations as stiff dampers.

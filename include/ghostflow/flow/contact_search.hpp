@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <ghostflow/flow/contact_law.hpp>
 #include <ghostflow/flow/model.hpp>
@@ -19,27 +20,16 @@ class ContactSearch {
  public:
   /// Pairs that overlap at the start, such as a flap and its mast, never make contact.
   ContactSearch(const Model<D>& model, const Placement<D>& start)
-      : model_(&model), free_of_(model.problem.bodies.size()), roots_(free_of_.size()) {
+      : model_(&model),
+        whole_(&model.meshes.whole()),
+        free_of_(model.problem.bodies.size()),
+        roots_(free_of_.size()) {
     for (const FreeBody<D>& free : model.free_bodies) {
       free_of_[free.body] = &free;
     }
-    for (int vertex = 0; !model.free_bodies.empty() && vertex < count(model.mesh.vertices()); ++vertex) {
-      const std::vector<int> bodies = bodies_at(start, vertex);
-      for (const int first : bodies) {
-        for (const int second : bodies) {
-          joined_.emplace(first, second);
-        }
-      }
-    }
-    for (int i = 0; !model.free_bodies.empty() && i < count(model.outer.weak_facets); ++i) {
-      const int facet = model.outer.weak_facets[i];
-      for (const int vertex : model.mesh.facets()[facet].vertices) {
-        for (const int body : bodies_at(start, vertex)) {
-          if (!is_rooted(body, facet)) {
-            roots_[body].push_back(facet);
-          }
-        }
-      }
+    if (!model.free_bodies.empty()) {
+      find_joined_bodies(start);
+      find_roots(start);
     }
   }
 
@@ -53,6 +43,9 @@ class ContactSearch {
     const Scene scene{placement, speed, time_step};
     const std::vector<int> facets = facets_near_bodies(scene);
     for (const CutCell<D>& cut : placement.domain.cuts()) {
+      if (!model_->part().owns(cut.cell)) {
+        continue;
+      }
       const Nearby nearby = nearby_obstacles(scene, cut.cell, facets);
       for (const WallPiece<D>& wall : cut.walls) {
         for (int corner = 0; corner < D && !(nearby.bodies.size() < 2 && nearby.facets.empty()); ++corner) {
@@ -61,7 +54,7 @@ class ContactSearch {
         }
       }
     }
-    return contacts;
+    return gather(model_->ranks, contacts);
   }
 
  private:
@@ -92,14 +85,45 @@ class ContactSearch {
     Vec<D> normal;  ///< out of it
   };
 
+  void find_joined_bodies(const Placement<D>& start) {
+    for (int vertex = 0; vertex < count(model_->mesh.vertices()); ++vertex) {
+      const std::vector<int> bodies = bodies_at(start, vertex);
+      for (const int first : bodies) {
+        for (const int second : bodies) {
+          joined_.insert({first, second});
+        }
+      }
+    }
+    const auto everywhere = model_->ranks.gather(std::vector(joined_.begin(), joined_.end()));
+    joined_.insert(everywhere.begin(), everywhere.end());
+  }
+
+  void find_roots(const Placement<D>& start) {
+    std::vector<std::array<int, 2>> found;
+    for (const int facet : model_->outer.weak_facets) {
+      for (const int vertex : model_->mesh.facets()[facet].vertices) {
+        for (const int body : bodies_at(start, vertex)) {
+          found.push_back({whole_facet(*whole_, model_->mesh, facet), body});
+        }
+      }
+    }
+    found = model_->ranks.gather(std::move(found));
+    std::ranges::sort(found);
+    for (const auto [facet, body] : found) {
+      if (!is_rooted(body, facet)) {
+        roots_[body].push_back(facet);
+      }
+    }
+  }
+
   [[nodiscard]] Vec<D> inward_normal(int facet) const {
-    return -normal_over_height(model_->mesh, model_->mesh.facets()[facet].cells[0], facet).normalized();
+    return -normal_over_height(*whole_, whole_->facets()[facet].cells[0], facet).normalized();
   }
 
   /// Whether the body reached through this side of the mesh at the start. One name may cover several sides.
   [[nodiscard]] bool is_rooted(int body, int facet) const {
     return std::ranges::any_of(roots_[body], [&](int root) {
-      return model_->mesh.facets()[root].boundary == model_->mesh.facets()[facet].boundary &&
+      return whole_->facets()[root].boundary == whole_->facets()[facet].boundary &&
              inward_normal(root).dot(inward_normal(facet)) > facing;
     });
   }
@@ -129,11 +153,12 @@ class ContactSearch {
     for (const int facet : model_->outer.weak_facets) {
       const Facet<D>& side = model_->mesh.facets()[facet];
       const double far = reach(scene, side.cells[0]) + 2 * reach_size(model_->mesh, side.cells[0]);
-      if (std::abs(scene.placement.level_sets().distance(side.vertices[0])) < far) {
-        facets.push_back(facet);
+      if (std::abs(scene.placement.level_sets().distance(side.vertices[0])) < far &&
+          model_->part().owns(side.cells[0])) {
+        facets.push_back(whole_facet(*whole_, model_->mesh, facet));
       }
     }
-    return facets;
+    return model_->ranks.gather(std::move(facets));
   }
 
   [[nodiscard]] Nearby nearby_obstacles(const Scene& scene, int cell, const std::vector<int>& facets) const {
@@ -147,9 +172,9 @@ class ContactSearch {
       }
     }
     for (const int facet : facets) {
-      const Facet<D>& side = mesh.facets()[facet];
-      const double apart = (mesh.vertices()[side.vertices[0]] - mesh.vertices()[vertex]).norm();
-      if (apart < far || apart < far + 2 * reach_size(mesh, side.cells[0])) {
+      const Facet<D>& side = whole_->facets()[facet];
+      const double apart = (whole_->vertices()[side.vertices[0]] - mesh.vertices()[vertex]).norm();
+      if (apart < far || apart < far + 2 * reach_size(*whole_, side.cells[0])) {
         nearby.facets.push_back(facet);
       }
     }
@@ -176,10 +201,10 @@ class ContactSearch {
       if (!is_free || is_rooted(point.body, facet)) {
         continue;
       }
-      const Facet<D>& side = model_->mesh.facets()[facet];
-      const Vec<D> away = point.x - closest_point(model_->mesh, side, point.x);
+      const Facet<D>& side = whole_->facets()[facet];
+      const Vec<D> away = point.x - closest_point(*whole_, side, point.x);
       if (away.norm() < nearest.distance) {
-        const bool touches = away.norm() < 1e-6 * model_->mesh.cell_size(side.cells[0]);
+        const bool touches = away.norm() < 1e-6 * whole_->cell_size(side.cells[0]);
         nearest = {-1, away.norm(), touches ? inward_normal(facet) : away.normalized()};
       }
     }
@@ -274,8 +299,10 @@ class ContactSearch {
   }
 
   const Model<D>* model_;
+  const Mesh<D>*
+      whole_;  ///< the facets that are obstacles have its numbers, since they may lie beyond the overlap
   std::vector<const FreeBody<D>*> free_of_;  ///< for each body; null if its motion is given
-  std::set<std::pair<int, int>> joined_;     ///< bodies
+  std::set<std::array<int, 2>> joined_;      ///< bodies
   std::vector<std::vector<int>> roots_;      ///< for each body, a facet of each side that it reaches through
 };
 

@@ -66,7 +66,7 @@ class FastPath {
       return band;
     } else {
       return band_.update(system, linearisation, [&] {
-        return Band(system, cells(wide_band), state, linearisation, FactorUse::passing);
+        return Band(system, cells(wide_band), state, linearisation, Role::band, FactorUse::passing);
       });
     }
   }

@@ -63,6 +63,9 @@ class History {
       for (int i = 0; i < count(carried); ++i) {
         at_node<D>(states_[i % size()].values, nodes[i / size()]) = carried[i];
       }
+      for (State& state : states_) {
+        model.owners.share(state.values);
+      }
     }
     level_ = std::move(level);
   }
@@ -71,7 +74,8 @@ class History {
   void require_cover(const Model<D>& model, const Level<D>& level, int levels) const {
     for (int age = 0; age < levels; ++age) {
       for (const int unknown : states_[age].missing) {
-        if (unknown >= model.layout.velocity_size() || !level.active.is_active[unknown]) {
+        if (unknown >= model.layout.velocity_size() || !level.active.is_active[unknown] ||
+            !model.owners.owns(unknown)) {
           continue;
         }
         const int node = unknown / D;

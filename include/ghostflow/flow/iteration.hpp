@@ -39,6 +39,7 @@ class Iteration {
               Eigen::VectorXd& state, PhaseClock& clock) {
     Outcome outcome;
     const double tolerance = system.model().settings.tolerance;
+    ranks_ = system.model().ranks;
     std::vector<double> sizes;
     bool rescaled = false;
     correction_.resize(state.size());
@@ -65,7 +66,8 @@ class Iteration {
             (!outcome.converged && before >= 0 && sizes.back() * patience.gain > sizes[before])) {
           return false;
         }
-        anderson_.update(state, correction_, weights_);
+        anderson_.update(state, correction_, weights_, ranks_);
+        system.model().owners.share(state);
         return !outcome.converged;
       });
       if (!go_on) {
@@ -108,8 +110,10 @@ class Iteration {
       weights_.segment(middle, end - middle).setConstant(static_cast<float>(pressure));
     });
     weights_.tail(system.model().layout.rigid_unknowns).setConstant(static_cast<float>(velocity));
-    for (const int unknown : system.level().active.dry) {
-      weights_[unknown] = 0;
+    for (const auto* unknowns : {&system.level().active.dry, &system.model().owners.foreign()}) {
+      for (const int unknown : *unknowns) {
+        weights_[unknown] = 0;
+      }
     }
   }
 
@@ -133,9 +137,10 @@ class Iteration {
       }
       return std::isfinite(sum) ? largest : HUGE_VAL;
     });
-    return *std::max_element(partials.begin(), partials.end());
+    return ranks_.max(*std::max_element(partials.begin(), partials.end()));
   }
 
+  Ranks ranks_;
   Anderson anderson_;
   Eigen::VectorXd residual_;
   Eigen::VectorXd correction_;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <ghostflow/flow/factorise.hpp>
 #include <ghostflow/flow/schur_inverse.hpp>
 #include <ghostflow/flow/system.hpp>
 #include <ghostflow/flow/velocity_matrix.hpp>
@@ -38,7 +39,7 @@ class KeptFactors {
     const std::optional<double> made_for = std::exchange(mass_, std::nullopt);  // in case the backend throws
     const bool new_velocity = new_step || new_weights || convective || convective_;
     if (new_velocity) {
-      factorise_velocity(system, use, convective ? &state : nullptr);
+      renew_velocity(system, use, convective ? &state : nullptr);
       scales_ = scales;
       convective_ = convective;
     }
@@ -49,7 +50,7 @@ class KeptFactors {
   /// See SchurInverse::follow().
   void follow(const System<D>& system, const Eigen::VectorXd& state, const std::vector<char>& inside,
               const Eigen::MatrixXd& body_resistance) {
-    if (!schur_ || !schur_->is_mended_by(system.level(), inside)) {
+    if (!schur_ || !system.model().ranks.all(schur_->is_mended_by(system.level(), inside))) {
       schur_.emplace(system, FactorUse::kept, convective_ ? &state : nullptr);
     }
     schur_->follow(system, inside, body_resistance);
@@ -85,6 +86,8 @@ class KeptFactors {
   /// New factors cost about as much as this many iterations.
   static constexpr int pressure_factor_cost = 30;
   static constexpr int velocity_factor_cost = 40;
+  static constexpr std::array drops{0.015, 0.003};
+  static constexpr double accurate = 0.3 * (D - 1);  ///< up to this error the iterations hardly rise
 
   /// The most node spacings that the flow crosses in a unit of time.
   static double crossing_rate(const System<D>& system, const Eigen::VectorXd& state) {
@@ -96,17 +99,12 @@ class KeptFactors {
             largest, at_node<D>(state, model.velocity.nodes(cell)[0]).norm() / model.mesh.cell_size(cell));
       }
     }
-    return largest * model.degree() * system.coefficients.convection;
+    return model.ranks.max(largest) * model.degree() * system.coefficients.convection;
   }
 
-  /// The sparsest factors that are accurate enough. Where viscosity dominates, a full one would not fit in
-  /// 3D, so there the sparse one smooths above a full factor on the vertices.
-  void factorise_velocity(const System<D>& system, FactorUse use, const Eigen::VectorXd* state) {
-    constexpr std::array drops{0.015, 0.003};
-    constexpr double plain_drop = D == 2 ? drops[0] : 0.005;
-    constexpr double accurate = 0.3 * (D - 1);  // up to here the iterations hardly rise
+  void renew_velocity(const System<D>& system, FactorUse use, const Eigen::VectorXd* state) {
     const VelocityMatrix<D> matrices(system);
-    const AnyBackend& backend = system.model().scheme.backend;
+    const bool is_distributed = system.model().ranks.is_distributed();
     const bool is_plain = state == nullptr && system.resting().empty();
     velocity_ = nullptr;
     if (const double mass = system.coefficients.mass; std::abs(mass - mass_of_drops_) > 0.1 * mass) {
@@ -115,16 +113,47 @@ class KeptFactors {
       projection_ = nullptr;
       // Grad-div shrinks the response to a gradient so much that no factor without it can stand in.
       if (mass > 0 && !system.level().has_grad_div) {
-        const LinearSystem plain = matrices.mass_and_viscosity();
-        const Factor factor = incomplete_factor(plain, plain_drop);
-        projection_ = error_of(factor, plain) <= accurate ? factor : nullptr;
+        projection_ = is_distributed ? across_ranks(system.model(), matrices.mass_and_viscosity(),
+                                                    plain_role(system), use)
+                                     : sparse_projection(matrices.mass_and_viscosity());
       }
     }
     if (is_plain && projection_) {
       velocity_ = projection_;
-      return;
+    } else if (is_distributed) {
+      velocity_ = across_ranks(system.model(), matrices.whole(state),
+                               drops_tried_ > 0 ? Role::whole : Role::velocity, use);
+    } else {
+      factorise_sparsely(system, matrices, matrices.whole(state), use);
     }
-    LinearSystem linear = matrices.whole(state);
+  }
+
+  static Role plain_role(const System<D>& system) {
+    constexpr double minor_diffusion = 0.1;  // ν/(α h²), up to which coarse levels save no iteration
+    const Model<D>& model = system.model();
+    const double inertia = system.coefficients.mass * model.smallest_cell * model.smallest_cell;
+    return model.nu < minor_diffusion * inertia ? Role::inertia : Role::velocity;
+  }
+
+  static Factor across_ranks(const Model<D>& model, LinearSystem linear, Role role, FactorUse use) {
+    std::vector<int> unknowns(linear.matrix.rows());
+    for (int row = 0; row < count(unknowns); ++row) {
+      unknowns[row] = row * linear.columns;
+    }
+    return factorise(model, std::move(linear), unknowns, role, use);
+  }
+
+  /// Empty if it is too rough.
+  static Factor sparse_projection(const LinearSystem& plain) {
+    const Factor factor = incomplete_factor(plain, D == 2 ? drops[0] : 0.005);
+    return error_of(factor, plain) <= accurate ? factor : nullptr;
+  }
+
+  /// The sparsest factor that is accurate enough. Where viscosity dominates, a full one would not fit in
+  /// 3D, so there the sparse one smooths above a full factor on the vertices.
+  void factorise_sparsely(const System<D>& system, const VelocityMatrix<D>& matrices, LinearSystem linear,
+                          FactorUse use) {
+    const AnyBackend& backend = system.model().scheme.backend;
     // In 3D a drop that has failed gets another turn, since the full factor may not fit.
     for (const int end = count(drops) + (D == 3 ? drops_tried_ : 0); drops_tried_ < end; ++drops_tried_) {
       velocity_ = incomplete_factor(linear, drops[drops_tried_ % count(drops)]);

@@ -44,14 +44,16 @@ class LevelSolver {
           "SmoothBand{{.far_field = 1}} and Outflow{{.damp_backflow = true}}.",
           solution.level->time(), outcome.last, model_->settings.tolerance);
     }
-    solution.level->closed.remove_means(solution.state);
+    settle_pressure(solution);
   }
 
   /// From Stokes flow, convection is brought in by continuation, in the longest strides that converge.
   void solve_steady(Solution<D>& solution, bool convection, const BodyEquations& bodies) {
     set_up(solution, 0, bodies);
     guess_ = solution.state;
-    Outcome stokes = is_fast_when_steady() ? iterate_steady(solution.state) : Outcome{};
+    // Each rank's share of the whole factor would set its peak memory.
+    const bool iterates = is_fast_when_steady() || (may_be_fast() && model_->ranks.is_distributed());
+    Outcome stokes = iterates ? iterate_steady(solution.state) : Outcome{};
     if (!stokes.converged) {
       ++fallbacks;
       solution.state = guess_;
@@ -82,7 +84,7 @@ class LevelSolver {
             reached, outcome.last);
       }
     }
-    solution.level->closed.remove_means(solution.state);
+    settle_pressure(solution);
   }
 
   void reset_statistics() {
@@ -100,7 +102,7 @@ class LevelSolver {
   static constexpr Patience patience_when_steady{.most = 400, .window = 30, .gain = 3};
 
   [[nodiscard]] bool may_be_fast() const {
-    return model_->settings.method == Method::fast && !model_->split_mesh;
+    return model_->settings.method == Method::fast && !model_->scheme.splits_mesh;
   }
   /// In 2D the whole factor is quicker, and fits.
   [[nodiscard]] bool is_fast_when_steady() const { return D == 3 && may_be_fast(); }
@@ -113,7 +115,13 @@ class LevelSolver {
       system_.assemble(*solution.level, {solution.mass, model_->nu, convection}, solution.history, bodies);
       system_.keep_free(solution.state);
       model_->outer.impose(solution.state, solution.level->time());
+      model_->owners.share(solution.state);
     });
+  }
+
+  void settle_pressure(Solution<D>& solution) const {
+    solution.level->closed.remove_means(solution.state);
+    model_->owners.share(solution.state);
   }
 
   /// When the iteration stalls, the factors are made again at its state, for as long as that gains.

@@ -1,8 +1,10 @@
 #pragma once
 
+#include <algorithm>
 #include <ghostflow/flow/results.hpp>
 #include <ghostflow/flow/solution.hpp>
 #include <ghostflow/forms/wall_terms.hpp>
+#include <span>
 #include <vector>
 
 namespace ghostflow::detail {
@@ -37,6 +39,19 @@ Vec<D> wall_traction(const Solution<D>& solution, int cell, int body, const Weig
                    at.sample.velocity - placement.wall_velocity(body, x), at.normal);
   return density * (flux + transposed_gradient_flux<D>(
                                model.nu, wall_gradient(model, placement, body, x, size), at.normal));
+}
+
+/// Over the ranks.
+template <int D>
+void add_up(const Ranks& ranks, std::span<Load<D>> loads) {
+  const std::vector<Load<D>> shares = ranks.gather(std::vector(loads.begin(), loads.end()));
+  std::ranges::fill(loads, Load<D>{});
+  for (int i = 0; i < count(shares); ++i) {
+    Load<D>& load = loads[i % count(loads)];
+    load.force += shares[i].force;
+    load.torque += shares[i].torque;
+    load.pressure_force += shares[i].pressure_force;
+  }
 }
 
 template <int D>
@@ -77,6 +92,7 @@ std::vector<Load<D>> body_loads(const Solution<D>& solution) {
     add_to_load<D>(loads[body], at, wall_traction(solution, cell, body, at),
                    pose.arm(at.sample.position) - centre_arm(solution.model->problem.bodies[body], pose));
   });
+  add_up<D>(solution.model->ranks, loads);
   return loads;
 }
 

@@ -3,17 +3,17 @@
 #include <algorithm>
 #include <cmath>
 #include <ghostflow/fem/local_systems.hpp>
+#include <ghostflow/fem/ownership.hpp>
 #include <ghostflow/fem/space.hpp>
 #include <ghostflow/flow/free_body.hpp>
+#include <ghostflow/flow/meshes.hpp>
 #include <ghostflow/flow/outer_boundary.hpp>
 #include <ghostflow/flow/periodic.hpp>
 #include <ghostflow/flow/problem.hpp>
 #include <ghostflow/flow/scheme.hpp>
 #include <ghostflow/flow/settings.hpp>
 #include <ghostflow/geometry/domain.hpp>
-#include <ghostflow/mesh/alfeld_split.hpp>
 #include <ghostflow/mesh/locator.hpp>
-#include <optional>
 #include <utility>
 #include <vector>
 
@@ -26,27 +26,26 @@ struct Model {
       : users_problem(std::move(given_problem)),
         settings(given_settings),
         scheme(std::move(given_scheme)),
-        users_mesh(std::move(given_mesh)),
+        ranks(scheme.backend.ranks()),
         periodic(periodic_sides(users_problem)),
-        glued_mesh(periodic.empty() ? std::nullopt : std::optional(glued(users_mesh, periodic))),
-        unsplit_mesh(glued_mesh ? *glued_mesh : users_mesh),
-        split_mesh(scheme.splits_mesh ? std::optional(glued(alfeld_split(users_mesh), periodic))
-                                      : std::nullopt),
-        mesh(split_mesh ? *split_mesh : unsplit_mesh),
-        problem(with_repeated_bodies(unsplit_mesh, users_problem)),
-        free_bodies(free_bodies_of(unsplit_mesh, problem.bodies)),
+        meshes(std::move(given_mesh), periodic, scheme.splits_mesh, ranks),
+        unsplit_mesh(meshes.unsplit()),
+        mesh(meshes.local()),
+        problem(with_repeated_bodies(meshes.whole_unsplit(), users_problem)),
+        free_bodies(free_bodies_of(meshes.whole_unsplit(), problem.bodies)),
         velocity(mesh, scheme.velocity_basis),
         pressure(mesh, scheme.pressure_basis,
                  scheme.splits_mesh ? Continuity::discontinuous : Continuity::continuous),
         layout{D, velocity.size(), pressure.size(), count_unknowns(free_bodies)},
+        owners(velocity, pressure, layout),
         rules(scheme.velocity_basis.degree()),
         outer(velocity, problem),
-        locator(mesh),
+        locator(meshes.whole()),
         nu(problem.fluid.viscosity / problem.fluid.density),
         velocity_points(dissection_points(velocity)),
         pressure_points(dissection_points(pressure)) {
-    for (int cell = 0; cell < cells(); ++cell) {
-      smallest_cell = std::min(smallest_cell, mesh.cell_size(cell));
+    for (int cell = 0; cell < count(meshes.whole().cells()); ++cell) {
+      smallest_cell = std::min(smallest_cell, meshes.whole().cell_size(cell));
     }
   }
 
@@ -55,6 +54,7 @@ struct Model {
   ~Model() = default;
 
   [[nodiscard]] int cells() const { return count(mesh.cells()); }
+  [[nodiscard]] const Part& part() const { return mesh.part(); }
   [[nodiscard]] int degree() const { return scheme.velocity_basis.degree(); }
   [[nodiscard]] bool has_convection() const { return problem.equations == Equations::navier_stokes; }
 
@@ -75,21 +75,21 @@ struct Model {
   Problem<D> users_problem;
   Settings settings;
   Scheme<D> scheme;
-  Mesh<D> users_mesh;
+  Ranks ranks;
   std::vector<SidePair> periodic;
-  std::optional<Mesh<D>> glued_mesh;
+  Meshes<D> meshes;
   const Mesh<D>& unsplit_mesh;  ///< the one that facet policies see
-  std::optional<Mesh<D>> split_mesh;
-  const Mesh<D>& mesh;  ///< the one that the spaces live on
+  const Mesh<D>& mesh;          ///< the one that the spaces live on
   Problem<D> problem;
   std::vector<FreeBody<D>> free_bodies;
   Space<D> velocity;
   Space<D> pressure;
   Layout layout;
+  Ownership owners;
   Rules<D> rules;
   OuterBoundary<D> outer;
-  Locator<D> locator;
-  double nu;  ///< the kinematic viscosity
+  Locator<D> locator;  ///< on the whole mesh
+  double nu;           ///< the kinematic viscosity
   std::vector<Vec<D>> velocity_points;
   std::vector<Vec<D>> pressure_points;
   double smallest_cell = HUGE_VAL;

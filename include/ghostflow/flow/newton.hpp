@@ -24,16 +24,17 @@ void add_wall_multipliers(const System<D>& system, Subsystem<D>& whole, Eigen::V
       }
     };
     level.placement.for_each_wall_point(
-        [&](int cell, int, const StraightPoint<D>& point) { add(cell, point); });
+        [&](int cell, int, const StraightPoint<D>& point) { add(cell, point); }, Cells::all);
     for (const int facet : model.outer.weak_facets) {
-      level.placement.for_each_outer_point(facet, add);
+      level.placement.for_each_outer_point(facet, add, Cells::all);
     }
     Eigen::VectorXd response = Eigen::VectorXd::Zero(correction.size());
     whole.block.take(column.data());
     whole.block.solve(response.data());
-    if (const int anchor = level.closed.regions[region].anchor; response[anchor] != 0) {
-      correction -= correction[anchor] / response[anchor] * response;
-    }
+    const int anchor = level.closed.regions[region].anchor;
+    const double multiplier =
+        anchor >= 0 && response[anchor] != 0 ? correction[anchor] / response[anchor] : 0;
+    correction -= model.ranks.sum(multiplier) * response;
   }
 }
 
@@ -46,8 +47,9 @@ Outcome solve_whole(const System<D>& system, FactorUse use, Iteration<D>& iterat
   const std::vector<char> everywhere(system.model().cells(), 1);
   Outcome total;
   for (int factors = 0, setbacks = 0; factors < 12 && setbacks < 2 && !total.converged; ++factors) {
-    Subsystem<D> whole = clock.time(
-        Work::whole_system, [&] { return Subsystem<D>(system, everywhere, state, linearisation, use); });
+    Subsystem<D> whole = clock.time(Work::whole_system, [&] {
+      return Subsystem<D>(system, everywhere, state, linearisation, Role::whole, use);
+    });
     const auto precondition = [&](Eigen::VectorXd& residual, Eigen::VectorXd& correction) {
       clock.time(Work::whole_system, [&] {
         correction.setZero();

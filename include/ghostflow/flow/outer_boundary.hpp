@@ -7,6 +7,7 @@
 #include <ghostflow/fem/space.hpp>
 #include <ghostflow/flow/problem.hpp>
 #include <ghostflow/geometry/placed_level_set.hpp>
+#include <ghostflow/mesh/partition.hpp>
 #include <ghostflow/mesh/simplex.hpp>
 #include <variant>
 #include <vector>
@@ -51,7 +52,7 @@ class OuterBoundary {
       by_index_[std::find(names.begin(), names.end(), boundary.name) - names.begin()] = &boundary;
     }
     for (int facet = 0; facet < count(space.mesh().facets()); ++facet) {
-      if (!space.mesh().facets()[facet].is_interior()) {
+      if (!space.mesh().facets()[facet].is_interior() && !ends_overlap(space.mesh(), facet)) {
         classify(facet, problem.bodies);
       }
     }

@@ -27,7 +27,7 @@ void for_each_boundary_point(const Solution<D>& flow, std::string_view name, con
   for (int facet = 0; facet < count(model.mesh.facets()); ++facet) {
     const Facet<D>& sides = model.mesh.facets()[facet];
     for (int side = 0; sides.boundary >= 0 && side < (is_periodic ? 2 : 1); ++side) {
-      if (model.outer.name(facet) == names[side]) {
+      if (model.part().owns(sides.cells[0]) && model.outer.name(facet) == names[side]) {
         points.clear();
         flow.level->domain().add_outer_points(facet, model.rules.surface, points, side);
         for (const StraightPoint<D>& point : points) {
@@ -65,6 +65,7 @@ Load<D> boundary_load(const Solution<D>& flow, std::string_view name) {
   for_each_boundary_point(flow, name, [&](int facet, int cell, const WeightedSample<D>& at) {
     add_to_load(load, at, outer_traction(flow, facet, cell, at), at.sample.position);
   });
+  add_up<D>(flow.model->ranks, {&load, 1});
   return load;
 }
 

@@ -46,7 +46,7 @@ class Penalties {
 
   Penalties(const Model<D>& model, const Placement<D>& placement, const FlowScales& flow, double travel)
       : scales(flow), model_(&model) {
-    const FacetChoice choice = model.split_mesh
+    const FacetChoice choice = model.scheme.splits_mesh
                                    ? choose_on_split(model, placement, travel)
                                    : model.scheme.facets.select({model.mesh, placement.level_sets(),
                                                                  placement.domain.sides(), travel});

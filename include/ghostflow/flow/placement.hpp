@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cstdint>
 #include <ghostflow/core/error.hpp>
 #include <ghostflow/flow/model.hpp>
 #include <ghostflow/geometry/domain.hpp>
@@ -11,6 +12,9 @@
 
 namespace ghostflow::detail {
 
+/// Which of a rank's cells to visit: its own, for a sum over the ranks, or all, for its own rows.
+enum class Cells : std::uint8_t { own, all };
+
 /// The bodies and the fluid domain at one time.
 template <int D>
 class Placement {
@@ -18,11 +22,10 @@ class Placement {
   Placement(const Model<D>& model, double at_time, const std::vector<Pose<D>>& poses)
       : time(at_time),
         unsplit(model.unsplit_mesh, model.problem.bodies, time, poses),
-        split(model.split_mesh ? std::optional(unsplit.on_split(model.mesh)) : std::nullopt),
+        split(model.scheme.splits_mesh ? std::optional(unsplit.on_split(model.mesh)) : std::nullopt),
         domain(model.velocity, model.scheme.geometry.approximate(level_sets(), model.velocity)),
         model_(&model) {
-    if (std::all_of(domain.sides().begin(), domain.sides().end(),
-                    [](Side side) { return side == Side::solid; })) {
+    if (model.ranks.all(std::ranges::all_of(domain.sides(), [](Side side) { return side == Side::solid; }))) {
       fail(
           "No fluid is left at t = {:g}: the bodies cover the whole mesh. A level set is positive in the "
           "solid; use ~shape for a container.",
@@ -63,9 +66,9 @@ class Placement {
       };
       const auto may_be_uncovered = [&] {
         return !std::all_of(bodies.begin(), bodies.end(), is_still) &&
-               std::any_of(model_->mesh.vertices().begin(), model_->mesh.vertices().end(), is_inside);
+               model_->ranks.any(std::ranges::any_of(model_->mesh.vertices(), is_inside));
       };
-      if (!has_wall[index] && is_still(bodies[index]) && !may_be_uncovered()) {
+      if (!model_->ranks.any(has_wall[index]) && is_still(bodies[index]) && !may_be_uncovered()) {
         fail(
             "The body \"{}\" never meets the fluid: it is outside the mesh, which spans {} to {}, inside "
             "another body, or too small for the mesh. Move it, or refine the mesh.",
@@ -78,20 +81,20 @@ class Placement {
   void require_fluid_held() const {
     const OuterBoundary<D>& outer = model_->outer;
     Mat<D> blocked = Mat<D>::Zero();
-    for (int facet = 0; domain.cuts().empty() && facet < count(model_->mesh.facets()); ++facet) {
+    bool is_held = !domain.cuts().empty();
+    for (int facet = 0; !is_held && facet < count(model_->mesh.facets()); ++facet) {
       const Facet<D>& side = model_->mesh.facets()[facet];
       if (side.is_interior() || !is_wet_outer(facet)) {
         continue;
       }
       const Vec<D> normal = normal_over_height(model_->mesh, side.cells[0], facet).normalized();
-      if (outer.template get<Velocity<D>>(facet) != nullptr) {
-        return;
-      }
+      is_held = outer.template get<Velocity<D>>(facet) != nullptr;
       if (outer.template get<Slip>(facet) != nullptr) {
         blocked += normal * normal.transpose();
       }
     }
-    if (domain.cuts().empty() && blocked.determinant() <= 1e-12 * std::pow(blocked.trace(), D)) {
+    model_->ranks.add_up(blocked);
+    if (!model_->ranks.any(is_held) && blocked.determinant() <= 1e-12 * std::pow(blocked.trace(), D)) {
       fail(
           "No wall, body or given velocity holds the fluid at t = 0, so steady flow is not determined. Add "
           "one, or step in time with the start Rest{{}} or a field.");
@@ -111,9 +114,12 @@ class Placement {
 
   /// Calls visit(cell, body, point) at each quadrature point of the walls.
   template <class Visit>
-  void for_each_wall_point(const Visit& visit) const {
+  void for_each_wall_point(const Visit& visit, Cells cells = Cells::own) const {
     Points<D> points;
     for (const CutCell<D>& cut : domain.cuts()) {
+      if (cells == Cells::own && !model_->part().owns(cut.cell)) {
+        continue;
+      }
       const AffineMap<D> straight(model_->mesh, cut.cell);
       for (const WallPiece<D>& wall : cut.walls) {
         points.clear();
@@ -127,11 +133,14 @@ class Placement {
 
   /// Calls visit(cell, point) at each quadrature point of an outer facet's wet part.
   template <class Visit>
-  void for_each_outer_point(int facet, const Visit& visit) const {
+  void for_each_outer_point(int facet, const Visit& visit, Cells cells = Cells::own) const {
+    const int cell = model_->mesh.facets()[facet].cells[0];
     Points<D> points;
-    domain.add_outer_points(facet, model_->rules.surface, points);
+    if (cells == Cells::all || model_->part().owns(cell)) {
+      domain.add_outer_points(facet, model_->rules.surface, points);
+    }
     for (const StraightPoint<D>& point : points) {
-      visit(model_->mesh.facets()[facet].cells[0], point);
+      visit(cell, point);
     }
   }
 

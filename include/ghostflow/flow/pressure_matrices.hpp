@@ -21,13 +21,15 @@ double schur_inertia(const System<D>& system) {
   const Placement<D>& placement = system.level().placement;
   double volume = 0;
   for (int cell = 0; cell < model.cells(); ++cell) {
-    volume += placement.domain.is_wet(cell) ? model.mesh.volume(cell) : 0;
+    volume += placement.domain.is_wet(cell) && model.part().owns(cell) ? model.mesh.volume(cell) : 0;
   }
   double area = 0;
   placement.for_each_wall_point([&](int, int, const StraightPoint<D>& point) { area += point.weight; });
   for (const int facet : model.outer.given_facets) {
     placement.for_each_outer_point(facet, [&](int, const StraightPoint<D>& point) { area += point.weight; });
   }
+  volume = model.ranks.sum(volume);
+  area = model.ranks.sum(area);
   const double per_length = std::max(area / volume, 1 / (model.mesh.upper() - model.mesh.lower()).norm());
   return system.coefficients.mass + 2 * model.nu * per_length * per_length;
 }

@@ -10,6 +10,7 @@
 #include <ghostflow/flow/run_state.hpp>
 #include <ghostflow/flow/saved_run.hpp>
 #include <memory>
+#include <numeric>
 #include <string>
 #include <utility>
 #include <vector>
@@ -24,20 +25,15 @@ class Restart {
 
   /// The saved order is that in which the mesh's cells first meet their nodes.
   explicit Restart(const Model<D>& model) : model_(&model) {
-    std::vector<bool> seen(model.layout.fluid_size());
-    const auto add = [&](const Space<D>& space, int first, int components) {
-      for (int cell = 0; cell < model.cells(); ++cell) {
-        for (const int node : space.nodes(cell)) {
-          for (int unknown = first + node * components;
-               unknown < first + (node + 1) * components && !seen[unknown]; ++unknown) {
-            seen[unknown] = true;
-            order_.push_back(unknown);
-          }
-        }
+    Eigen::VectorXd from_one = Eigen::VectorXd::Zero(model.layout.size());
+    place_nodes(model.velocity, 0, D, from_one);
+    place_nodes(model.pressure, model.layout.velocity_size(), 1, from_one);
+    model.owners.share(from_one);
+    for (int unknown = 0; unknown < model.layout.fluid_size(); ++unknown) {
+      if (from_one[unknown] > 0) {
+        places_.push_back({unknown, static_cast<int>(from_one[unknown]) - 1});
       }
-    };
-    add(model.velocity, 0, D);
-    add(model.pressure, model.layout.velocity_size(), 1);
+    }
   }
 
   [[nodiscard]] SavedRun save(const RunState<D>& run) const {
@@ -52,7 +48,7 @@ class Restart {
                    .time_step = run.time_step,
                    .placed_bodies = pack(solution.predicted),
                    .mass = solution.mass,
-                   .earlier = pack(solution.history)};
+                   .earlier = in_saved_order(solution.history)};
     solution.level->speeds.append_to(saved.speeds);
     run.speeds.append_to(saved.speeds);
     for (int age = 0; age < run.history.size(); ++age) {
@@ -92,8 +88,34 @@ class Restart {
   }
 
  private:
+  struct Place {
+    int unknown;
+    int saved;
+  };
+
+  /// Numbers the own nodes' unknowns from one, after those that are placed already.
+  void place_nodes(const Space<D>& space, int first, int components, Eigen::VectorXd& from_one) {
+    const Part& part = model_->part();
+    const auto for_each_own_node = [&](const auto& visit) {
+      for (int cell = 0; cell < model_->cells(); ++cell) {
+        for (const int node : space.nodes(cell)) {
+          for (int c = 0; c < components && part.owns(cell) && space.cells_around(node)[0] == cell; ++c) {
+            visit(part.whole(cell), first + node * components + c);
+          }
+        }
+      }
+    };
+    Numbers before(model_->meshes.whole().cells().size() + 1);
+    for_each_own_node([&](int cell, int) { ++before[cell + 1]; });
+    model_->ranks.add_up(before);
+    before[0] = size_;
+    std::partial_sum(before.begin(), before.end(), before.begin());
+    size_ = static_cast<int>(before.back());
+    for_each_own_node([&](int cell, int unknown) { from_one[unknown] = ++before[cell]; });
+  }
+
   [[nodiscard]] std::vector<std::string> identity() const {
-    const Mesh<D>& mesh = model_->users_mesh;
+    const Mesh<D>& mesh = model_->meshes.users();
     const Scheme<D>& scheme = model_->scheme;
     std::uint32_t hash = 0;
     for (const auto& cell : mesh.cells()) {
@@ -118,7 +140,7 @@ class Restart {
 
   /// Sums of the vertices with irregular weights. A hash would not survive another compiler's round-off.
   [[nodiscard]] Numbers mesh_moments() const {
-    const Mesh<D>& mesh = model_->users_mesh;
+    const Mesh<D>& mesh = model_->meshes.users();
     Vec<D> sum = Vec<D>::Zero();
     for (int cell = 0; cell < count(mesh.cells()); ++cell) {
       sum += (1 + cell % 7 + cell % 11) * (centroid(mesh, mesh.cells()[cell]) - mesh.lower());
@@ -134,6 +156,9 @@ class Restart {
   [[nodiscard]] Numbers wall_moments(const Placement<D>& placement) const {
     Vec<2> sums = Vec<2>::Zero();
     for (const CutCell<D>& cut : placement.domain.cuts()) {
+      if (!model_->part().owns(cut.cell)) {
+        continue;
+      }
       const AffineMap<D> map(model_->mesh, cut.cell);
       for (const WallPiece<D>& wall : cut.walls) {
         Points<D> points;
@@ -144,6 +169,7 @@ class Restart {
         }
       }
     }
+    model_->ranks.add_up(sums);
     return {std::pow(sums[0], 1.0 / (D - 1)), sums[0] > 0 ? sums[1] / sums[0] : 0};
   }
 
@@ -189,17 +215,21 @@ class Restart {
     }
   }
 
-  [[nodiscard]] Numbers pack(const Eigen::VectorXd& vector) const {
-    Numbers values(order_.size());
-    std::ranges::transform(order_, values.begin(), [&](int unknown) { return vector[unknown]; });
+  template <class Vector>
+  [[nodiscard]] Numbers in_saved_order(const Vector& vector) const {
+    Numbers values(size_);
+    for (const auto& [unknown, saved] : places_) {
+      values[saved] = model_->owners.owns(unknown) ? vector[unknown] : 0;
+    }
+    model_->ranks.add_up(values);
     return values;
   }
 
   [[nodiscard]] Eigen::VectorXd vector_of(const Numbers& values) const {
-    require_size(values, order_.size());
+    require_size(values, size_);
     Eigen::VectorXd vector = Eigen::VectorXd::Zero(model_->layout.size());
-    for (int i = 0; i < count(order_); ++i) {
-      vector[order_[i]] = values[i];
+    for (const auto& [unknown, saved] : places_) {
+      vector[unknown] = values[saved];
     }
     return vector;
   }
@@ -228,26 +258,26 @@ class Restart {
   }
 
   [[nodiscard]] SavedRun::State pack(const typename History<D>::State& state) const {
-    SavedRun::State saved{
-        .time = state.time, .step = state.step, .values = pack(state.values), .bodies = pack(state.bodies)};
-    for (const int unknown : order_) {
-      saved.known.push_back(state.is_known[unknown]);
-    }
-    return saved;
+    const Numbers known = in_saved_order(state.is_known);
+    return {state.time,
+            state.step,
+            in_saved_order(state.values),
+            {known.begin(), known.end()},
+            pack(state.bodies)};
   }
 
   [[nodiscard]] typename History<D>::State state_of(const SavedRun::State& saved) const {
-    require_size(saved.known, order_.size());
+    require_size(saved.known, size_);
     typename History<D>::State state{saved.time,
                                      saved.step,
                                      vector_of(saved.values),
                                      std::vector<char>(model_->layout.size(), 1),
                                      {},
                                      bodies_of(saved.bodies)};
-    for (int i = 0; i < count(order_); ++i) {
-      if (saved.known[i] == 0) {
-        state.is_known[order_[i]] = 0;
-        state.missing.push_back(order_[i]);
+    for (const Place& place : places_) {
+      if (saved.known[place.saved] == 0) {
+        state.is_known[place.unknown] = 0;
+        state.missing.push_back(place.unknown);
       }
     }
     return state;
@@ -269,7 +299,8 @@ class Restart {
   }
 
   const Model<D>* model_;
-  std::vector<int> order_;  ///< the unknown at each saved place
+  std::vector<Place> places_;
+  int size_ = 0;  ///< of a saved vector
 };
 
 }  // namespace ghostflow::detail

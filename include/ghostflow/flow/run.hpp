@@ -59,14 +59,16 @@ void run(Solver<D>& solver, double end_time, Observers&&... observers) {
   static_assert(
       (std::invocable<Observers&, Solver<D>&> && ...),
       "An observer must be callable with the solver, as [](const ghostflow::Solver<2>& solver) {...} is.");
-  bool goes_on = detail::steps_until(solver, end_time) > 0;
-  (detail::start_observer(observers, solver, end_time), ...);
-  while (goes_on) {
-    solver.step();
-    (static_cast<void>(observers(solver)), ...);
-    // Counted anew, since an observer may have changed the time step.
-    goes_on = detail::steps_left(solver, end_time) > 0;
-  }
+  ranks_of(solver).together([&] {
+    bool goes_on = detail::steps_until(solver, end_time) > 0;
+    (detail::start_observer(observers, solver, end_time), ...);
+    while (goes_on) {
+      solver.step();
+      (static_cast<void>(observers(solver)), ...);
+      // Counted anew, since an observer may have changed the time step.
+      goes_on = detail::steps_left(solver, end_time) > 0;
+    }
+  });
 }
 
 }  // namespace ghostflow

@@ -4,6 +4,8 @@
 #include <ghostflow/core/parallel.hpp>
 #include <ghostflow/fem/assemble.hpp>
 #include <ghostflow/flow/band.hpp>
+#include <ghostflow/flow/body_border.hpp>
+#include <ghostflow/flow/factorise.hpp>
 #include <ghostflow/flow/pressure_matrices.hpp>
 #include <ghostflow/flow/system.hpp>
 #include <ghostflow/linear/backend.hpp>
@@ -25,15 +27,17 @@ class SchurInverse {
  public:
   /// With a state, it has that state's transport.
   SchurInverse(const System<D>& system, FactorUse use, const Eigen::VectorXd* state)
-      : inertia_(schur_inertia(system)),
+      : owners_(&system.model().owners),
+        inertia_(schur_inertia(system)),
         sides_(system.level().domain().sides()),
         penalty_(system.pressure_penalty()) {
     const Model<D>& model = system.model();
     std::vector<int> cells(model.cells());
     std::iota(cells.begin(), cells.end(), 0);
     const Selection all(model.pressure.size(), [](int) { return true; });
+    const std::vector<int> unknowns = unknowns_of(model, all);
     const PressureMatrices<D> matrices(system, inertia_, cells, all, dry_share);
-    LinearSystem inertial{.matrix = matrices.inertial + penalty_, .points = points_of(model, all)};
+    LinearSystem inertial{.matrix = matrices.inertial + penalty_, .points = model.points_of(unknowns)};
     LinearSystem viscous{.matrix = matrices.viscous + penalty_, .points = inertial.points};
     pin_closed_regions(system, all, inertial.matrix);
     // Where inertia dominates, the viscous part matters only for the shortest waves, and its diagonal will
@@ -44,8 +48,9 @@ class SchurInverse {
     for (int i = 0; i < all.size(); ++i) {
       share[i] = matrices.inertial.coeff(i, i) / (matrices.inertial.coeff(i, i) + penalty_.coeff(i, i));
       diagonal[i] = 1.5 * share[i] / viscous.matrix.coeff(i, i);
-      is_minor = is_minor && diagonal[i] * matrices.inertial.coeff(i, i) < 1;
+      is_minor = is_minor && (diagonal[i] * matrices.inertial.coeff(i, i) < 1 || !owners_->owns(unknowns[i]));
     }
+    owners_->share_pressures(share.data());
     if (state != nullptr) {
       SparseRows transport = pressure_transport(system, *state);
       for (int i = 0; i < all.size(); ++i) {
@@ -53,9 +58,10 @@ class SchurInverse {
       }
       transport_ = transport.transpose();
     }
-    inertial_.whole = model.scheme.backend.factorise(std::move(inertial), use);
-    viscous_.whole =
-        is_minor ? scaling_by(std::move(diagonal)) : model.scheme.backend.factorise(std::move(viscous), use);
+    inertial_.whole = factorise(model, std::move(inertial), unknowns, Role::pressure, use);
+    viscous_.whole = model.ranks.all(is_minor)
+                         ? scaling_by(std::move(diagonal))
+                         : factorise(model, std::move(viscous), unknowns, Role::pressure, use);
   }
 
   /// Whether all the fluid that was dry when it was made lies among these cells.
@@ -86,12 +92,11 @@ class SchurInverse {
     set_band(system, matrices.inertial + penalty, chosen, inertial_);
     set_band(system, matrices.viscous + penalty, chosen, viscous_);
     bodies_.reset();
-    if (const SparseRows* bodies = system.bodies().matrix()) {
+    if (model.layout.rigid_unknowns > 0) {
       std::vector<int> pressures(model.pressure.size());
       std::iota(pressures.begin(), pressures.end(), model.layout.velocity_size());
-      auto [columns, rows] = border_of(*bodies, model.layout, pressures);
-      bodies_.emplace([&](double* values) { inertial_.solve(values); }, std::move(columns), std::move(rows),
-                      -body_resistance);
+      bodies_ =
+          body_border(system, [&](double* values) { inertial_.solve(values); }, pressures, -body_resistance);
     }
   }
 
@@ -99,6 +104,7 @@ class SchurInverse {
   void solve(double* values) {
     const int size = static_cast<int>(penalty_.rows());
     Eigen::Map<Eigen::VectorXd> first(values, size);
+    owners_->share_pressures(values);
     second_ = -first;
     parallel_for(size, 2048, [&](int i) {
       first[i] = second_[i] - (transport_.rows() > 0 ? row_product<1>(transport_, i, second_.data())[0] : 0);
@@ -128,18 +134,19 @@ class SchurInverse {
     SchwarzBlock band;
   };
 
-  static Factor scaling_by(std::vector<double> diagonal) {
-    return [factors = std::move(diagonal)](double* values) {
+  [[nodiscard]] Factor scaling_by(std::vector<double> diagonal) const {
+    return [factors = std::move(diagonal), owners = owners_](double* values) {
       for (int i = 0; i < count(factors); ++i) {
         values[i] *= factors[i];
       }
+      owners->share_pressures(values);
     };
   }
 
-  static Eigen::MatrixXd points_of(const Model<D>& model, const Selection& nodes) {
+  static std::vector<int> unknowns_of(const Model<D>& model, const Selection& nodes) {
     std::vector<int> unknowns = nodes.members;
     std::ranges::for_each(unknowns, [&](int& node) { node = model.layout.pressure(node); });
-    return model.points_of(unknowns);
+    return unknowns;
   }
 
   /// Fixes the constant of each closed region that lies wholly among the chosen nodes.
@@ -147,28 +154,29 @@ class SchurInverse {
     const auto row_of = [&](int unknown) {
       return chosen.index_of[unknown - system.model().layout.velocity_size()];
     };
-    for (const auto& region : system.level().closed.regions) {
-      if (std::ranges::all_of(region.unknowns, [&](int unknown) { return row_of(unknown) >= 0; })) {
-        matrix.coeffRef(row_of(region.anchor), row_of(region.anchor)) *= 2;
-      }
-    }
+    system.level().closed.pin_those_among(
+        [&](int unknown) { return row_of(unknown) >= 0; },
+        [&](int anchor) { matrix.coeffRef(row_of(anchor), row_of(anchor)) *= 2; });
   }
 
   void set_band(const System<D>& system, const SparseRows& rows, const Selection& chosen, Part& part) {
     part.band = {};
-    if (chosen.size() == 0) {
+    const Model<D>& model = system.model();
+    if (model.ranks.all(chosen.size() == 0)) {
       return;
     }
-    LinearSystem linear{.matrix = select_columns(rows, chosen), .points = points_of(system.model(), chosen)};
+    const std::vector<int> unknowns = unknowns_of(model, chosen);
+    LinearSystem linear{.matrix = select_columns(rows, chosen), .points = model.points_of(unknowns)};
     if (&part == &inertial_) {
       pin_closed_regions(system, chosen, linear.matrix);
     }
     const auto if_outside = [&](int column) { return chosen.index_of[column] < 0 ? column : -1; };
-    part.band.factor = system.model().scheme.backend.factorise(std::move(linear), FactorUse::passing);
+    part.band.factor = factorise(model, std::move(linear), unknowns, Role::band, FactorUse::passing);
     select_columns(rows, if_outside, count(chosen.index_of)).swap(part.band.to_outside);
     part.band.unknowns = chosen.members;
   }
 
+  const Ownership* owners_;
   double inertia_;
   std::vector<Side> sides_;  ///< as they were for the whole factors
   SparseRows penalty_;

@@ -30,7 +30,7 @@ struct Solution {
     return at(cell, map, point, map.basis()(point.at), model->pressure.basis()(point.at));
   }
 
-  /// Calls visit(sample, weight) at a rule's points in the fluid.
+  /// Calls visit(sample, weight) at a rule's points in this rank's fluid.
   template <class Visit>
   void for_each_fluid_point(const QuadratureRule<D>& rule, const Visit& visit) const {
     std::vector<std::array<BasisValues<D>, 2>> on_whole_cell;
@@ -39,7 +39,7 @@ struct Solution {
     }
     Points<D> points;
     for (int cell = 0; cell < model->cells(); ++cell) {
-      if (!level->domain().is_wet(cell)) {
+      if (!level->domain().is_wet(cell) || !model->part().owns(cell)) {
         continue;
       }
       points.clear();
@@ -69,9 +69,21 @@ struct Solution {
       fail("The point {} is outside the mesh, which spans {} to {}.", text(x), text(model->mesh.lower()),
            text(model->mesh.upper()));
     }
+    std::vector<Sample<D>> samples;
+    if (const int cell = model->part().local(found[0]); cell >= 0 && model->part().owns(cell)) {
+      if (const auto sample = near_cell(cell, x)) {
+        samples.push_back(*sample);
+      }
+    }
+    samples = model->ranks.gather(std::move(samples));
+    return samples.empty() ? std::nullopt : std::optional(samples[0]);
+  }
+
+  /// Given the straight cell that holds the point.
+  [[nodiscard]] std::optional<Sample<D>> near_cell(int straight, const Vec<D>& x) const {
     int best = -1;
     Barycentric<D> best_place = Barycentric<D>::Constant(-HUGE_VAL);
-    for (const int vertex : model->mesh.cells()[found[0]]) {  // a curved neighbour may hold it
+    for (const int vertex : model->mesh.cells()[straight]) {  // a curved neighbour may hold it
       for (const int cell : model->mesh.cells_around(vertex)) {
         const CellMap<D> map = level->domain().map(cell);
         const Barycentric<D> place = map.locate(x - map.straight().origin);
@@ -97,6 +109,9 @@ struct Solution {
     double volume = 0;
     Points<D> points;
     for (int cell = 0; cell < model->cells(); ++cell) {
+      if (!model->part().owns(cell)) {
+        continue;
+      }
       if (domain.is_plain(cell)) {
         volume += model->mesh.volume(cell);
         for (int j = 0; j < count(means); ++j) {
@@ -113,7 +128,8 @@ struct Solution {
         volume += found.weight;
       }
     }
-    return integral / volume;
+    volume = model->ranks.sum(volume);
+    return model->ranks.sum(integral) / volume;
   }
 
   /// Sets the velocity at the nodes of the active cells.
@@ -126,6 +142,7 @@ struct Solution {
             checked_value(field, x, level->time(), "starting velocity");
       }
     }
+    model->owners.share(state);
   }
 
   [[nodiscard]] Eigen::VectorXd rigid_unknowns() const { return state.tail(model->layout.rigid_unknowns); }

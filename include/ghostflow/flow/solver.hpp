@@ -21,7 +21,8 @@
 namespace ghostflow {
 
 /// Solves a Problem on a Mesh, one step at a time. It keeps its own copies of both. One thread at a time may
-/// use it.
+/// use it. On several ranks, each must make the same calls in the same order, but for those that only read
+/// the time, the sizes, the statistics, or a body's load or motion after a step.
 template <int D>
 class Solver {
  public:
@@ -71,9 +72,17 @@ class Solver {
   /// The pressure of sample(). In a closed region its mean is zero.
   [[nodiscard]] double pressure(const Vec<D>& x) const { return sample(x).pressure; }
 
-  /// For integrals over the fluid.
+  /// This process's number among those that share the run, from 0.
+  [[nodiscard]] int rank() const { return network().rank(); }
+  /// How many processes share the run: 1 unless the backend is Petsc.
+  [[nodiscard]] int ranks() const { return network().size(); }
+  /// The sum of a value over the ranks.
+  [[nodiscard]] double sum(double value) const { return network().sum(value); }
+
+  /// For integrals over the fluid. Each rank visits its own points, so pass the result through sum().
+
   void for_each_fluid_point(const FluidVisitor& visit) const;
-  /// For integrals over the wet part of the body or the boundary of this name.
+  /// The same over the wet part of the body or the boundary of this name.
   void for_each_wall_point(std::string_view name, const WallVisitor& visit) const;
 
   /// For the library's own use: see save_checkpoint().
@@ -84,11 +93,14 @@ class Solver {
   [[nodiscard]] std::optional<detail::ResumePoint> resumed_at() const;
   /// For the library's own use.
   friend const detail::Solution<D>& solution_of(const Solver& solver) { return solver.solution(); }
+  /// For the library's own use.
+  friend const detail::Ranks& ranks_of(const Solver& solver) { return solver.network(); }
 
  private:
   void set_up(const Mesh<D>& mesh, const Problem<D>& problem, const Settings& settings,
               detail::Scheme<D> scheme);
   [[nodiscard]] const detail::Solution<D>& solution() const;
+  [[nodiscard]] const detail::Ranks& network() const;
   [[nodiscard]] int body_index(std::string_view name) const;
   [[nodiscard]] bool is_boundary(std::string_view name) const {
     return detail::contains(mesh().boundary_names(), std::string(name));
@@ -109,20 +121,21 @@ void Solver<D>::Deleter::operator()(detail::Stepper<D>* stepper) const {
 template <int D>
 void Solver<D>::set_up(const Mesh<D>& mesh, const Problem<D>& problem, const Settings& settings,
                        detail::Scheme<D> scheme) {
-  detail::validate(problem, mesh, scheme.time.levels() == 0);
-  detail::validate(settings, scheme.time.levels() == 0);
+  const detail::Ranks all = scheme.backend.ranks();
   double seconds = 0;
-  {
+  all.together([&] {
+    detail::validate(problem, mesh, scheme.time.levels() == 0);
+    detail::validate(settings, scheme.time.levels() == 0);
     const detail::Stopwatch watch(seconds);
     stepper_.reset(
         std::make_unique<detail::Stepper<D>>(mesh, problem, settings, std::move(scheme)).release());
-  }
+  });
   stepper_->setup_seconds() += seconds;
 }
 
 template <int D>
 void Solver<D>::step() {
-  stepper_->step();
+  network().together([&] { stepper_->step(); });
 }
 
 template <int D>
@@ -151,7 +164,7 @@ bool Solver<D>::is_steady() const {
 
 template <int D>
 const Mesh<D>& Solver<D>::mesh() const {
-  return stepper_->model().users_mesh;
+  return stepper_->model().meshes.users();
 }
 
 template <int D>
@@ -161,7 +174,7 @@ const Problem<D>& Solver<D>::problem() const {
 
 template <int D>
 int Solver<D>::unknowns() const {
-  return stepper_->level().active.size();
+  return stepper_->level().active.total;
 }
 
 template <int D>
@@ -187,7 +200,9 @@ std::optional<detail::ResumePoint> Solver<D>::resumed_at() const {
 template <int D>
 Load<D> Solver<D>::load(std::string_view name) const {
   if (is_boundary(name)) {
-    return detail::boundary_load(solution(), name);
+    Load<D> found;
+    network().together([&] { found = detail::boundary_load(solution(), name); });
+    return found;
   }
   const int body = body_index(name);
   return solution().loads[body];
@@ -231,6 +246,11 @@ void Solver<D>::for_each_wall_point(std::string_view name, const WallVisitor& vi
 template <int D>
 const detail::Solution<D>& Solver<D>::solution() const {
   return stepper_->solution();
+}
+
+template <int D>
+const detail::Ranks& Solver<D>::network() const {
+  return stepper_->model().ranks;
 }
 
 template <int D>

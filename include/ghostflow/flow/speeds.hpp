@@ -37,6 +37,8 @@ class Speeds {
         }
       }
     }
+    flow_ = model.ranks.max(flow_);
+    wall_ = model.ranks.max(wall_);
     // After a change of Δt the travel drifts down to its new value. It must rise at once, to cover the
     // history.
     const double travel = time_step * wall(model.settings);
@@ -70,6 +72,7 @@ class Speeds {
         observe_flow(at_node<D>(state, model.velocity.nodes(cell)[corner]).norm() / 2);
       }
     }
+    flow_ = model.ranks.max(flow_);
   }
 
   [[nodiscard]] double wall(const Settings& settings) const { return settings.wall_speed.value_or(wall_); }

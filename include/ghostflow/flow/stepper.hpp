@@ -87,7 +87,9 @@ class Stepper {
 
   void resume(const SavedRun& saved) {
     require_in_time();
-    run_ = Restart<D>(model_).load(saved);
+    RunState<D> loaded;
+    model_.ranks.together([&] { loaded = Restart<D>(model_).load(saved); });
+    run_ = std::move(loaded);
     started_ = true;
     resumed_at = {time(), run_.steps};
   }
@@ -204,6 +206,13 @@ class Stepper {
       return;
     }
     const Stopwatch watch(statistics_.setup_seconds);
+    model_.ranks.together([&] { solve_start(); });
+    run_.history.move_to(model_, run_.solution.level);
+    run_.history.push(level(), 0, run_.solution.state, run_.solution.bodies);
+    started_ = true;
+  }
+
+  void solve_start() {
     if (std::holds_alternative<StokesStart>(model_.problem.start)) {
       solve_steady(false);
       solver_.reset_statistics();
@@ -213,9 +222,6 @@ class Stepper {
       }
       run_.solution.loads.resize(model_.problem.bodies.size());  // a given velocity has no pressure yet
     }
-    run_.history.move_to(model_, run_.solution.level);
-    run_.history.push(level(), 0, run_.solution.state, run_.solution.bodies);
-    started_ = true;
   }
 
   /// A time that resolves the motions. Steady flow has no step, so it takes a tiny part of the viscous time,

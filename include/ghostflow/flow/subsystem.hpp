@@ -4,6 +4,8 @@
 #include <cmath>
 #include <ghostflow/fem/assemble.hpp>
 #include <ghostflow/flow/band.hpp>
+#include <ghostflow/flow/body_border.hpp>
+#include <ghostflow/flow/factorise.hpp>
 #include <ghostflow/flow/system.hpp>
 #include <ghostflow/linear/backend.hpp>
 #include <ghostflow/linear/schwarz_block.hpp>
@@ -19,23 +21,25 @@ class Subsystem {
  public:
   /// `inside` has a flag for each cell.
   Subsystem(const System<D>& system, const std::vector<char>& inside, const Eigen::VectorXd& state,
-            Linearisation linearisation, FactorUse use)
+            Linearisation linearisation, Role role, FactorUse use)
       : cells_(active_cells(system.level(), inside)) {
     const Model<D>& model = system.model();
     const Selection chosen = select(system, inside);
-    if (chosen.size() == 0) {
-      return;
-    }
-    // Grad-div is in the force on a free body, but not in what the body does to the fluid.
-    const bool is_one_sided =
-        model.scheme.terms.mixed_penalty || (system.level().has_grad_div && model.layout.rigid_unknowns > 0);
-    LinearSystem linear{.points = model.points_of(chosen.members),
-                        .symmetric = linearisation == Linearisation::stokes && !is_one_sided};
-    split(system, chosen, system.jacobian_rows(chosen, cells_, state, linearisation), linear.matrix);
-    place_rigid_unknowns(model.layout.rigid_unknowns, linear);
-    pin_closed_regions(system, chosen, linear.matrix);
-    block.factor = model.scheme.backend.factorise(std::move(linear), use);
     block.unknowns = chosen.members;
+    if (model.ranks.any(chosen.size() > 0)) {
+      // Grad-div is in the force on a free body, but not in what the body does to the fluid.
+      const bool is_one_sided =
+          model.scheme.terms.mixed_penalty || (system.level().has_grad_div && rigid_rows(model) > 0);
+      LinearSystem linear{.points = model.points_of(chosen.members),
+                          .symmetric = linearisation == Linearisation::stokes && !is_one_sided};
+      split(system, chosen, system.jacobian_rows(chosen, cells_, state, linearisation), linear.matrix);
+      place_rigid_unknowns(rigid_rows(model), linear);
+      pin_closed_regions(system, chosen, linear.matrix);
+      block.factor = factorise(model, std::move(linear), chosen.members, role, use);
+    }
+    if (rigid_rows(model) == 0) {
+      append_bodies(system, block);
+    }
   }
 
   [[nodiscard]] const std::vector<int>& cells() const { return cells_; }
@@ -43,6 +47,11 @@ class Subsystem {
   SchwarzBlock block;
 
  private:
+  /// A body's row would span the ranks, so there it borders the matrix instead.
+  static int rigid_rows(const Model<D>& model) {
+    return model.ranks.is_distributed() ? 0 : model.layout.rigid_unknowns;
+  }
+
   [[nodiscard]] Selection select(const System<D>& system, const std::vector<char>& inside) const {
     const Model<D>& model = system.model();
     Selection chosen(model.layout.size());
@@ -57,7 +66,7 @@ class Subsystem {
     };
     add_inner(model.velocity, 0, D);
     add_inner(model.pressure, model.layout.velocity_size(), 1);
-    for (int i = 0; i < model.layout.rigid_unknowns; ++i) {
+    for (int i = 0; i < rigid_rows(model); ++i) {
       chosen.add(model.layout.rigid(i));
     }
     return chosen;
@@ -66,7 +75,8 @@ class Subsystem {
   /// Parts the rows into the square matrix and the coupling to the free unknowns outside.
   void split(const System<D>& system, const Selection& chosen, const SparseRows& rows, SparseRows& square) {
     const auto if_outside = [&](int column) {
-      return chosen.index_of[column] < 0 && system.is_free(column) ? column : -1;
+      const bool is_fluid = column < system.model().layout.fluid_size();
+      return is_fluid && chosen.index_of[column] < 0 && system.is_free(column) ? column : -1;
     };
     select_columns(rows, chosen).swap(square);
     select_columns(rows, if_outside, count(chosen.index_of)).swap(block.to_outside);
@@ -92,19 +102,16 @@ class Subsystem {
   /// Where a closed region lies wholly inside, its constant pressure is a null vector. A spring on one
   /// pressure removes it, and changes the solution of a balanced system only by that constant.
   static void pin_closed_regions(const System<D>& system, const Selection& chosen, SparseRows& matrix) {
-    for (const auto& region : system.level().closed.regions) {
-      if (std::any_of(region.unknowns.begin(), region.unknowns.end(),
-                      [&](int i) { return chosen.index_of[i] < 0; })) {
-        continue;
-      }
-      const int row = chosen.index_of[region.anchor];
+    const auto is_chosen = [&](int unknown) { return chosen.index_of[unknown] >= 0; };
+    system.level().closed.pin_those_among(is_chosen, [&](int anchor) {
+      const int row = chosen.index_of[anchor];
       double stiffness = 0;
       for_each_in_row(matrix, row, [&](int column, double value) {
         const double diagonal = matrix.coeff(column, column);
         stiffness += diagonal > 0 ? value * value / diagonal : 0;
       });
       matrix.coeffRef(row, row) -= stiffness;
-    }
+    });
   }
 
   std::vector<int> cells_;

@@ -39,7 +39,7 @@ class System {
     coefficients = given;
     const Domain<D>& domain = level.domain();
     resting_.update(*model_, level);
-    bulk_.set_cells([&](int cell) { return domain.is_plain(cell); },
+    bulk_.set_cells([&](int cell) { return domain.is_plain(cell) && model_->part().needs(cell); },
                     [&](int cell) { return domain.is_curved(cell) ? 0 : level.grad_div(cell); });
     assemble_special_cells(history);
     assemble_outer_facets();
@@ -58,7 +58,8 @@ class System {
     load_.tail(model_->layout.rigid_unknowns) = bodies_.own().load;
   }
 
-  /// The right-hand side less the left at a state; zero at the unknowns that are not free.
+  /// The right-hand side less the left at a state; zero at the unknowns that are not free. Like all rows
+  /// here, it is right only at those that this rank owns.
   void residual(const Eigen::VectorXd& state, Eigen::VectorXd& out) const {
     parallel_copy(load_, out);
     bulk_.subtract(BulkTerms::all, state, out, coefficients);
@@ -215,6 +216,7 @@ class System {
                  [&](int cell) {
                    return !domain.is_cut(cell) && (domain.is_wet(cell) || level_->grad_div(cell) > 0);
                  });
+    std::erase_if(special_, [&](int cell) { return !model_->part().needs(cell); });
     cells_.clear();
     for (const int cell : special_) {
       cells_.add(
@@ -269,6 +271,9 @@ class System {
     std::vector<PatchTask> tasks;
     for (const auto& [facet, weights] : level_->penalties.listed) {
       const auto [a, b] = model_->mesh.facets()[facet].cells;
+      if (!model_->part().needs(a) && !model_->part().needs(b)) {
+        continue;
+      }
       const bool bent = domain.is_curved(a) || domain.is_curved(b);
       tasks.push_back({.facet = facet,
                        .bent = bent ? weights : FacetWeights{},

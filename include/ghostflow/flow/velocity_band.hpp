@@ -3,11 +3,11 @@
 #include <algorithm>
 #include <ghostflow/fem/assemble.hpp>
 #include <ghostflow/flow/band.hpp>
+#include <ghostflow/flow/body_border.hpp>
+#include <ghostflow/flow/factorise.hpp>
 #include <ghostflow/flow/system.hpp>
-#include <ghostflow/linear/bordering.hpp>
 #include <ghostflow/linear/componentwise.hpp>
 #include <ghostflow/linear/schwarz_block.hpp>
-#include <memory>
 #include <utility>
 #include <vector>
 
@@ -27,7 +27,8 @@ class VelocityBand {
     const auto slips = [&](int facet) {
       return model.outer.template get<Slip>(facet) != nullptr && inside[model.mesh.facets()[facet].cells[0]];
     };
-    const bool coupled = system.level().has_grad_div || std::ranges::any_of(model.outer.weak_facets, slips);
+    const bool coupled =
+        system.level().has_grad_div || model.ranks.any(std::ranges::any_of(model.outer.weak_facets, slips));
     const int columns = coupled ? 1 : D;
     Selection chosen(model.layout.size());
     for (const int node : inner_nodes(model.velocity, system.level(), inside, cells_)) {
@@ -42,18 +43,19 @@ class VelocityBand {
         }
       }
     }
-    if (chosen.size() > 0) {
+    if (model.ranks.any(chosen.size() > 0)) {
       const SparseRows rows = system.jacobian_rows(chosen, cells_, state, linearisation, Blocks::velocity);
       LinearSystem linear{.matrix = select_columns(rows, chosen),
                           .points = model.points_of(chosen.members),
                           .symmetric = linearisation == Linearisation::stokes,
                           .columns = columns};
       set_coupling_to_outside(rows, chosen, columns);
-      block.factor = factorise_by_component(model.scheme.backend, std::move(linear), D, FactorUse::passing);
+      block.factor =
+          model.ranks.is_distributed()
+              ? factorise(model, std::move(linear), chosen.members, Role::band, FactorUse::passing)
+              : factorise_by_component(model.scheme.backend, std::move(linear), D, FactorUse::passing);
     }
-    if (const SparseRows* bodies = system.bodies().matrix()) {
-      add_bodies(model.layout, *bodies, system.bodies().own().matrix);
-    }
+    body_resistance = append_bodies(system, block);
   }
 
   [[nodiscard]] const std::vector<int>& cells() const { return cells_; }
@@ -74,21 +76,6 @@ class VelocityBand {
       copies[0].end_row();
     }
     join_rows(std::move(copies), chosen.size() * columns, size).swap(block.to_outside);
-  }
-
-  void add_bodies(const Layout& layout, const SparseRows& bodies, const Eigen::MatrixXd& own) {
-    const int size = count(block.unknowns);
-    auto [columns, rows] = border_of(bodies, layout, block.unknowns);
-    const auto bordering =
-        std::make_shared<const Bordering>(block.factor, std::move(columns), std::move(rows), own);
-    body_resistance = bordering->complement();
-    block.factor = [bordering, size, fluid = block.factor](double* values) {
-      fluid(values);
-      bordering->finish(values, values + size);
-    };
-    for (int i = 0; i < layout.rigid_unknowns; ++i) {
-      block.unknowns.push_back(layout.rigid(i));
-    }
   }
 
   std::vector<int> cells_;

@@ -25,7 +25,7 @@ class VelocityMatrix {
                  std::back_inserter(weak_facets_),
                  [&](int facet) { return system.level().placement.is_wet_outer(facet); });
     const auto slips = [&](int facet) { return model.outer.template get<Slip>(facet) != nullptr; };
-    coupled_ = system.level().has_grad_div || std::any_of(weak_facets_.begin(), weak_facets_.end(), slips);
+    coupled_ = system.level().has_grad_div || model.ranks.any(std::ranges::any_of(weak_facets_, slips));
   }
 
   /// With the penalty at rest and, given a state, its transport on the plain cells.
@@ -119,8 +119,8 @@ class VelocityMatrix {
     return systems;
   }
 
-  /// An incomplete factor breaks down where convection outweighs both mass and viscosity, and in 3D no full
-  /// one may fit. There the viscosity is raised.
+  /// An incomplete factor or multigrid breaks down where convection outweighs both mass and viscosity, and in
+  /// 3D no full factor may fit. There the viscosity is raised.
   [[nodiscard]] double smoothing_viscosity(int cell, const Eigen::VectorXd& state) const {
     constexpr double highest_peclet = 8;
     const Model<D>& model = system_->model();
@@ -140,7 +140,10 @@ class VelocityMatrix {
     const Level<D>& level = system_->level();
     const CellValues<D>& values = assembler.tabulate_whole({model.mesh, cell, model.velocity.basis()});
     add_mass(values, system_->coefficients.mass, local.shared);
-    add_viscosity(values, state != nullptr && D == 3 ? smoothing_viscosity(cell, *state) : model.nu,
+    add_viscosity(values,
+                  state != nullptr && (D == 3 || model.ranks.is_distributed())
+                      ? smoothing_viscosity(cell, *state)
+                      : model.nu,
                   local.shared);
     if (level.has_grad_div) {
       add_grad_div(values, level.penalties.grad_div(cell), local.coupled);

@@ -35,8 +35,9 @@ class Warnings {
 
   void check_flow(const Solution<D>& flow) {
     if (flow.model->has_convection()) {
-      said_backflow_ = said_backflow_ || reports_backflow(flow);
-      said_wiggles_ = said_wiggles_ || (flow.level->penalties.elsewhere < 1 && reports_wiggles(flow));
+      said_backflow_ = said_backflow_ || say_first(*flow.model, backflow_report(flow));
+      said_wiggles_ = said_wiggles_ ||
+                      (flow.level->penalties.elsewhere < 1 && say_first(*flow.model, wiggle_report(flow)));
     }
   }
 
@@ -50,9 +51,18 @@ class Warnings {
   static void say(const Model<D>& model, const std::string& message) {
     if (model.settings.on_warning) {
       model.settings.on_warning(message);
-    } else {
+    } else if (model.ranks.is_first()) {
       static_cast<void>(std::fputs(("ghostflow warning: " + message + '\n').c_str(), stderr));
     }
+  }
+
+  /// Says the report of the first rank that has one, if any has.
+  static bool say_first(const Model<D>& model, const std::string& report) {
+    const std::string message = model.ranks.first_text(report);
+    if (!message.empty()) {
+      say(model, message);
+    }
+    return !message.empty();
   }
 
   static Sample<D> at_middle(const Solution<D>& flow, int facet, int side) {
@@ -62,32 +72,31 @@ class Warnings {
     return flow.at(cell, {middle}).sample;
   }
 
-  static bool reports_backflow(const Solution<D>& flow) {
+  static std::string backflow_report(const Solution<D>& flow) {
     const Model<D>& model = *flow.model;
     const double speed = flow.level->penalties.scales.speed;
-    return std::ranges::any_of(model.outer.open_facets, [&](int facet) {
+    for (const int facet : model.outer.open_facets) {
       const int cell = model.mesh.facets()[facet].cells[0];
       // A Traction may well be the inlet.
       if (model.outer.template get<Outflow>(facet) == nullptr || model.outer.damps_backflow(facet) ||
-          !flow.level->domain().is_plain(cell)) {
-        return false;
+          !flow.level->domain().is_plain(cell) || !model.part().owns(cell)) {
+        continue;
       }
       const Sample<D> at = at_middle(flow, facet, 0);
       const double inflow = -at.velocity.dot(normal_over_height(model.mesh, cell, facet).normalized());
       if (inflow > notable_backflow * speed &&
           inflow * model.mesh.cell_size(cell) > safe_cell_reynolds / 10 * model.nu) {
-        say(model,
-            fmt::format("At t = {:g} fluid comes in through the outflow \"{}\" near {}, at the speed {:.3g}. "
-                        "Nothing bounds the energy that it brings. Move the boundary downstream, or give it "
-                        ".damp_backflow = true, which lowers the pressure of that fluid by ρu²/2.",
-                        flow.level->time(), model.outer.name(facet), text(at.position), inflow));
-        return true;
+        return fmt::format(
+            "At t = {:g} fluid comes in through the outflow \"{}\" near {}, at the speed {:.3g}. "
+            "Nothing bounds the energy that it brings. Move the boundary downstream, or give it "
+            ".damp_backflow = true, which lowers the pressure of that fluid by ρu²/2.",
+            flow.level->time(), model.outer.name(facet), text(at.position), inflow);
       }
-      return false;
-    });
+    }
+    return {};
   }
 
-  static bool reports_wiggles(const Solution<D>& flow) {
+  static std::string wiggle_report(const Solution<D>& flow) {
     const Model<D>& model = *flow.model;
     const Level<D>& level = *flow.level;
     const double speed = level.penalties.scales.speed;
@@ -95,20 +104,20 @@ class Warnings {
       const auto [a, b] = model.mesh.facets()[facet].cells;
       const double size = model.mesh.cell_size(a);
       if (speed * size < safe_cell_reynolds * model.nu || b < 0 || level.penalties.is_listed(facet) ||
-          !level.domain().is_plain(a) || !level.domain().is_plain(b)) {
+          !level.domain().is_plain(a) || !level.domain().is_plain(b) || !model.part().owns(a)) {
         continue;
       }
       const Sample<D> at = at_middle(flow, facet, 0);
       if ((at.velocity_gradient - at_middle(flow, facet, 1).velocity_gradient).norm() * size >
           notable_kink * speed) {
-        say(model, fmt::format("At t = {:g} the velocity wiggles from cell to cell near {}, where the cell "
-                               "Reynolds number U h/ν is {:.3g}. Refine the mesh there, or stabilise the "
-                               "convection with SmoothBand{{.far_field = 1}}.",
-                               level.time(), text(at.position), speed * size / model.nu));
-        return true;
+        return fmt::format(
+            "At t = {:g} the velocity wiggles from cell to cell near {}, where the cell "
+            "Reynolds number U h/ν is {:.3g}. Refine the mesh there, or stabilise the "
+            "convection with SmoothBand{{.far_field = 1}}.",
+            level.time(), text(at.position), speed * size / model.nu);
       }
     }
-    return false;
+    return {};
   }
 
   bool said_thin_ = false;

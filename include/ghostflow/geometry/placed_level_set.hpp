@@ -199,7 +199,7 @@ class PlacedLevelSet {
   /// Newton's method towards the zero set, and where that fails or overshoots, the nearest point at which the
   /// zero set crosses an edge of the mesh.
   void measure_distances(const Mesh<D>& mesh) {
-    const std::vector<Vec<D>> crossings = edge_crossings(mesh);
+    const std::vector<Vec<D>> crossings = mesh.part().ranks().gather(edge_crossings(mesh));
     Vec<D> lower = Vec<D>::Constant(HUGE_VAL);
     Vec<D> upper = -lower;
     for (const Vec<D>& crossing : crossings) {
@@ -222,10 +222,10 @@ class PlacedLevelSet {
 
   [[nodiscard]] std::vector<Vec<D>> edge_crossings(const Mesh<D>& mesh) const {
     std::vector<std::pair<int, int>> edges;
-    for (const auto& cell : mesh.cells()) {
-      for (const int wet : cell) {
-        for (const int dry : cell) {
-          if (values[wet] < 0 && values[dry] >= 0) {
+    for (int cell = 0; cell < count(mesh.cells()); ++cell) {
+      for (const int wet : mesh.cells()[cell]) {
+        for (const int dry : mesh.cells()[cell]) {
+          if (values[wet] < 0 && values[dry] >= 0 && mesh.part().owns(cell)) {
             edges.emplace_back(wet, dry);
           }
         }

@@ -49,15 +49,19 @@ void require_resolved(const Body<D>& body, int index, const LevelSets<D>& level_
     }
     return depth > 0 && depth > size_at(mesh, vertex) / 2;
   };
-  for (const CutCell<D>& cut : domain.cuts()) {  // the quick answer, nearly always
-    if (std::any_of(mesh.cells()[cut.cell].begin(), mesh.cells()[cut.cell].end(), is_deep)) {
-      return;
-    }
+  const auto has_deep_corner = [&](const CutCell<D>& cut) {
+    return std::ranges::any_of(mesh.cells()[cut.cell], is_deep);
+  };
+  const Ranks& ranks = mesh.part().ranks();
+  if (ranks.any(std::ranges::any_of(domain.cuts(), has_deep_corner))) {  // the quick answer, nearly always
+    return;
   }
-  for (int vertex = 0; vertex < count(mesh.vertices()); ++vertex) {
-    if (is_deep(vertex)) {
-      return;
-    }
+  bool is_thick = false;
+  for (int vertex = 0; !is_thick && vertex < count(mesh.vertices()); ++vertex) {
+    is_thick = is_deep(vertex);
+  }
+  if (ranks.any(is_thick) || !ranks.has_largest(greatest)) {
+    return;
   }
   const double size = size_at(mesh, deepest);
   const PlacedShape<D> shape{body.shape, level_sets.pose(index), time, size};

@@ -37,7 +37,8 @@ class ThinPartSearch {
     const Mesh<D>& mesh = level_sets_->mesh();
     const auto is_beside_wall = [&](int vertex) {
       const double distance = level_sets_->distance(vertex);
-      return distance < 0 && distance > -size_at(mesh, vertex);
+      return distance < 0 && distance > -size_at(mesh, vertex) &&
+             mesh.part().owns(mesh.cells_around(vertex)[0]);
     };
     std::vector<ThinPart<D>> found;
     for (const int vertex : parallel_select(count(mesh.vertices()), is_beside_wall)) {
@@ -45,6 +46,7 @@ class ThinPartSearch {
         found.push_back(*part);
       }
     }
+    found = mesh.part().ranks().gather(std::move(found));
     if (found.empty()) {
       return std::nullopt;
     }

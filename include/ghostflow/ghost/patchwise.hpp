@@ -1,5 +1,6 @@
 #pragma once
 
+#include <ghostflow/core/error.hpp>
 #include <ghostflow/ghost/facet_policy.hpp>
 #include <ghostflow/ghost/strip.hpp>
 #include <ghostflow/mesh/simplex.hpp>
@@ -49,6 +50,12 @@ struct Patchwise {
   /// See FacetPolicy.
   template <int D>
   [[nodiscard]] FacetChoice select(const FacetInput<D>& input) const {
+    if (const int ranks = input.mesh.part().ranks().size(); ranks > 1) {
+      detail::fail(
+          "Patchwise cannot work on {} ranks, which its aggregates would cross. Use SmoothBand, Global or "
+          "NarrowBand.",
+          ranks);
+    }
     const detail::Strip strip(input, mesh_size);
     const auto velocity_root = detail::aggregate(input, [&](int cell) { return strip.in_strip[cell] != 0; });
     const auto pressure_root =

@@ -7,6 +7,7 @@
 #include <ghostflow/core/vec.hpp>
 #include <ghostflow/ghost/facet_policy.hpp>
 #include <ghostflow/mesh/simplex.hpp>
+#include <utility>
 #include <vector>
 
 namespace ghostflow {
@@ -43,21 +44,21 @@ struct SmoothBand {
   static FacetChoice band(const FacetInput<D>& input) {
     const Mesh<D>& mesh = input.mesh;
     // Growing outward from the wall leaves no island of dry cells, which nothing would determine.
-    std::vector<bool> reached(mesh.cells().size());
+    std::vector<char> reached(mesh.cells().size());
     std::vector<int> cells;
     const auto reach = [&](int cell) {
-      if (!reached[cell]) {
-        reached[cell] = true;
+      const bool is_new = std::exchange(reached[cell], 1) == 0;
+      if (is_new) {
         cells.push_back(cell);
       }
+      return is_new;
     };
     const std::vector<int> seeds = detail::parallel_select(detail::count(mesh.cells()), [&](int cell) {
       return input.sides[cell] == Side::cut || (input.sides[cell] == Side::fluid && is_near(input, cell));
     });
     std::for_each(seeds.begin(), seeds.end(), reach);
     FacetChoice choice;
-    for (int next = 0; next < detail::count(cells); ++next) {
-      const int cell = cells[next];
+    const auto grow_from = [&](int cell) {
       for (const int facet : mesh.cell_facets(cell)) {
         const int other = detail::neighbour(mesh, cell, facet);
         const double share = other < 0 ? 0 : factor(input, mesh.facets()[facet]);
@@ -68,7 +69,14 @@ struct SmoothBand {
           }
         }
       }
-    }
+    };
+    int next = 0;
+    do {
+      while (next < detail::count(cells)) {
+        grow_from(cells[next++]);
+      }
+    } while (
+        mesh.part().spread(reached, [&](int cell, char by_owner) { return by_owner != 0 && reach(cell); }));
     return choice;
   }
 

@@ -35,16 +35,18 @@ struct Strip {
   template <int D>
   static double mean_cut_edge(const FacetInput<D>& input) {
     double sum = 0;
-    int edges = 0;
+    double edges = 0;
+    const Part& part = input.mesh.part();
     for (int cell = 0; cell < count(input.sides); ++cell) {
       const auto& vertices = input.mesh.cells()[cell];
-      for (int a = 0; input.sides[cell] == Side::cut && a <= D; ++a) {
+      for (int a = 0; input.sides[cell] == Side::cut && part.owns(cell) && a <= D; ++a) {
         for (int b = 0; b < a; ++b, ++edges) {
           sum += (input.mesh.vertices()[vertices[a]] - input.mesh.vertices()[vertices[b]]).norm();
         }
       }
     }
-    return edges > 0 ? sum / edges : input.mesh.cell_size(0);
+    edges = part.ranks().sum(edges);
+    return edges > 0 ? part.ranks().sum(sum) / edges : part.ranks().max(input.mesh.cell_size(0));
   }
 };
 

@@ -6,6 +6,7 @@
 #include <ghostflow/io/output_file.hpp>
 #include <ghostflow/io/text_reader.hpp>
 #include <string>
+#include <utility>
 
 namespace ghostflow {
 
@@ -13,8 +14,13 @@ namespace ghostflow {
 /// whole new one.
 template <int D>
 void save_checkpoint(const std::filesystem::path& path, const Solver<D>& solver) {
-  detail::replace_file(path, detail::checkpoint_bytes(solver.saved_run()),
-                       detail::Durability::past_power_loss);
+  ranks_of(solver).together([&] {
+    detail::SavedRun saved = solver.saved_run();
+    if (solver.rank() == 0) {
+      detail::replace_file(path, detail::checkpoint_bytes(std::move(saved)),
+                           detail::Durability::past_power_loss);
+    }
+  });
 }
 
 /// Takes a solver to a checkpoint's time, with its time step. It must have the same mesh, bodies and
@@ -22,8 +28,12 @@ void save_checkpoint(const std::filesystem::path& path, const Solver<D>& solver)
 /// is unchanged.
 template <int D>
 void load_checkpoint(const std::filesystem::path& path, Solver<D>& solver) {
-  const std::string bytes = detail::read_bytes(path);
-  detail::naming_file(path.string(), [&] { solver.resume(detail::parse_checkpoint(bytes)); });
+  detail::SavedRun saved;
+  ranks_of(solver).together([&] {
+    const std::string bytes = detail::read_bytes(path);
+    saved = detail::naming_file(path.string(), [&] { return detail::parse_checkpoint(bytes); });
+  });
+  detail::naming_file(path.string(), [&] { solver.resume(saved); });
 }
 
 }  // namespace ghostflow

@@ -4,6 +4,7 @@
 #include <ghostflow/core/error.hpp>
 #include <ghostflow/core/vec.hpp>
 #include <ghostflow/flow/saved_run.hpp>
+#include <ghostflow/flow/solver.hpp>
 #include <ghostflow/io/output_file.hpp>
 #include <ghostflow/io/text_reader.hpp>
 #include <optional>
@@ -40,6 +41,15 @@ class TimeTable {
  public:
   explicit TimeTable(std::filesystem::path path) : file_(std::move(path)) {}
 
+  template <int D>
+  void write(const Solver<D>& solver, std::string_view header, std::string_view rows) {
+    ranks_of(solver).on_first([&] {
+      open(header, solver.resumed_at());
+      file_.write(rows);
+    });
+  }
+
+ private:
   /// Does nothing after its first call.
   void open(std::string_view header, const std::optional<ResumePoint>& resumed_at) {
     if (!file_.is_empty()) {
@@ -57,9 +67,6 @@ class TimeTable {
     }
   }
 
-  void write(std::string_view rows) { file_.write(rows); }
-
- private:
   /// Of the whole rows up to a time.
   static std::size_t end_of_rows(std::string_view text, std::size_t end, double time) {
     bool quoted = false;

@@ -32,7 +32,7 @@ class ForceLog {
   template <int D>
   void operator()(const Solver<D>& solver) {
     using detail::csv_numbers;
-    file_.open(detail::force_log_header<D>, solver.resumed_at());
+
     std::string rows;
     for (const auto& body : solver.problem().bodies) {
       const auto load = solver.load(body.name);
@@ -42,7 +42,7 @@ class ForceLog {
                           csv_numbers(motion.position), csv_numbers(motion.velocity),
                           csv_numbers(motion.angle), csv_numbers(motion.angular_velocity));
     }
-    file_.write(rows);
+    file_.write(solver, detail::force_log_header<D>, rows);
   }
 
  private:

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <unistd.h>
+#include <random>
 
 #include <cstdint>
 #include <cstdio>
@@ -19,17 +20,20 @@ namespace ghostflow::detail {
        cause);
 }
 
-inline FileHandle open_to_write(const std::filesystem::path& path, const char* mode) {
+/// An error names `meant`, if that is given.
+inline FileHandle open_to_write(const std::filesystem::path& path, const char* mode,
+                                const std::filesystem::path& meant = {}) {
+  const std::filesystem::path& name = meant.empty() ? path : meant;
   std::error_code error;
   if (path.has_parent_path()) {
     std::filesystem::create_directories(path.parent_path(), error);
   }
   if (error) {
-    fail_to_write(path, error.message());
+    fail_to_write(name, error.message());
   }
   FileHandle file(std::fopen(path.string().c_str(), mode));
   if (!file) {
-    fail_to_write(path, last_system_error());
+    fail_to_write(name, last_system_error());
   }
   return file;
 }
@@ -41,10 +45,15 @@ inline void require_writable(const std::filesystem::path& path) {
   if (std::filesystem::is_fifo(status)) {
     return;  // its reader would take the trial for the whole output
   }
-  open_to_write(path, "ab");
-  if (!std::filesystem::exists(status)) {
-    std::filesystem::remove(path, ignored);
+  if (std::filesystem::exists(status)) {
+    open_to_write(path, "ab");
+    return;
   }
+  // Every rank tries the place, and none may remove what another has begun to write.
+  std::filesystem::path trial = path;
+  trial += fmt::format(".{:x}", std::random_device()());
+  open_to_write(trial, "ab", path);
+  std::filesystem::remove(trial, ignored);
 }
 
 /// A file that grows. It is checked when made, replaces an old one at the first write, and is flushed at

@@ -44,7 +44,7 @@ class ProbeLog {
     using detail::csv_numbers;
     constexpr const char* header =
         D == 2 ? "t,probe,x,y,ux,uy,pressure\n" : "t,probe,x,y,z,ux,uy,uz,pressure\n";
-    file_.open(header, solver.resumed_at());
+
     std::string rows;
     for (const auto& [name, position] : probes_) {
       const auto sample = solution_of(solver).at_unless_covered(position);
@@ -52,7 +52,7 @@ class ProbeLog {
           "{},{},{},{}\n", solver.time(), detail::csv_text(name), csv_numbers(position),
           sample ? csv_numbers(sample->velocity) + ',' + csv_numbers(sample->pressure) : std::string(D, ','));
     }
-    file_.write(rows);
+    file_.write(solver, header, rows);
   }
 
  private:

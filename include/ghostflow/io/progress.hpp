@@ -42,7 +42,7 @@ class Progress {
 
   /// Ends an unfinished bar's line, so that an error's message starts on its own.
   ~Progress() {
-    if (is_terminal_ && done_ < steps_) {
+    if (is_terminal_ && !is_silent_ && done_ < steps_) {
       static_cast<void>(std::fputc('\n', stream_));
     }
   }
@@ -56,6 +56,7 @@ class Progress {
   template <int D>
   void start(const Solver<D>& solver, double end_time) {
     steps_ = detail::steps_until(solver, end_time);
+    is_silent_ = solver.rank() > 0;
     end_time_ = end_time;
     done_ = 0;
     started_ = Clock::now();
@@ -103,6 +104,9 @@ class Progress {
 
   /// A stream that fails is no reason to lose the run.
   void show(double time, const std::string& note) {
+    if (is_silent_) {
+      return;
+    }
     std::string line =
         fmt::format("{:3}%  step {}/{}  t = {:.4g}  {}", share(done_, 100), done_, steps_, time, note);
     if (is_terminal_) {
@@ -118,6 +122,7 @@ class Progress {
 
   std::FILE* stream_;
   bool is_terminal_ = false;
+  bool is_silent_ = false;  ///< on all ranks but the first
   double end_time_ = -HUGE_VAL;
   int steps_ = 0;
   int done_ = 0;

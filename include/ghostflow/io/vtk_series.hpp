@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <cstdint>
 #include <filesystem>
@@ -14,6 +15,7 @@
 #include <string_view>
 #include <system_error>
 #include <utility>
+#include <vector>
 
 namespace ghostflow {
 
@@ -25,13 +27,14 @@ struct VtkOptions {
 
 namespace detail {
 
-/// A .pvd file and its frames, which are `folder`/`prefix`_STEP.vtu beside it.
+/// A .pvd file and its frames, which are `folder`/`prefix`_STEP.vtu beside it. On several ranks a frame is a
+/// .pvtu, with the pieces `prefix`_STEP.RANK.vtu.
 class VtkCollection {
  public:
   VtkCollection(std::filesystem::path index, std::string folder, std::string prefix)
       : index_(std::move(index)), folder_(std::move(folder)), prefix_(std::move(prefix)) {
     require_replaceable(index_);
-    require_replaceable(index_.parent_path() / frame_name(0));
+    require_replaceable(index_.parent_path() / folder_ / (stem_of(0) + ".vtu"));
   }
 
   /// Takes over an earlier run's frames up to a step, and removes its later ones.
@@ -40,7 +43,7 @@ class VtkCollection {
     if (std::filesystem::is_regular_file(index_)) {
       for (TextReader old(index_); old.next_line();) {
         const std::string_view line = old.rest();
-        if (line.starts_with("<DataSet") && step_of(line.substr(0, line.rfind(".vtu"))) <= step) {
+        if (line.starts_with("<DataSet") && step_of(line) <= step) {
           entries_ += std::string(line) + '\n';
         }
       }
@@ -49,29 +52,43 @@ class VtkCollection {
   }
 
   /// The frame is whole before the index names it.
-  void add(int step, double time, std::string_view vtu) {
-    if (entries_.empty()) {
-      remove_old_frames();
+  void add(int step, double time, std::string_view vtu, int dimension, const Ranks& ranks) {
+    ranks.on_first([&] {
+      if (entries_.empty()) {
+        remove_old_frames();
+      }
+    });
+    const std::filesystem::path folder = index_.parent_path() / folder_;
+    const std::string frame = stem_of(step) + (ranks.size() > 1 ? ".pvtu" : ".vtu");
+    std::vector<std::string> pieces;
+    for (int rank = 0; ranks.size() > 1 && rank < ranks.size(); ++rank) {
+      pieces.push_back(fmt::format("{}.{}.vtu", stem_of(step), rank));
     }
-    replace_file(index_.parent_path() / frame_name(step), vtu);
-    entries_ +=
-        fmt::format("<DataSet timestep=\"{}\" file=\"{}\"/>\n", time, xml_attribute(frame_name(step)));
-    write_index();
+    ranks.together([&] { replace_file(folder / (pieces.empty() ? frame : pieces[ranks.rank()]), vtu); });
+    ranks.on_first([&] {
+      if (!pieces.empty()) {
+        replace_file(folder / frame, pvtu_text(dimension, pieces));
+      }
+      entries_ +=
+          fmt::format("<DataSet timestep=\"{}\" file=\"{}\"/>\n", time, xml_attribute(folder_ + '/' + frame));
+      write_index();
+    });
   }
 
  private:
-  [[nodiscard]] std::string frame_name(int step) const {
-    return fmt::format("{}/{}_{:06}.vtu", folder_, prefix_, step);
-  }
+  [[nodiscard]] std::string stem_of(int step) const { return fmt::format("{}_{:06}", prefix_, step); }
 
-  static std::int64_t step_of(std::string_view stem) {
-    return parse_number<std::int64_t>(stem.substr(stem.rfind('_') + 1)).value_or(INT64_MAX);
+  /// From a text whose last underscore is that of a frame's name.
+  static std::int64_t step_of(std::string_view text) {
+    text.remove_prefix(text.rfind('_') + 1);
+    return parse_number<std::int64_t>(text.substr(0, text.find('.'))).value_or(INT64_MAX);
   }
 
   [[nodiscard]] bool is_frame(const std::filesystem::path& file) const {
     const std::string stem = file.stem().string();
-    return file.extension() == ".vtu" && stem.starts_with(prefix_ + '_') &&
-           stem.size() >= prefix_.size() + 7 && stem.find_last_not_of("0123456789") == prefix_.size();
+    return (file.extension() == ".vtu" || file.extension() == ".pvtu") && stem.starts_with(prefix_ + '_') &&
+           std::min(stem.size(), stem.find('.')) >= prefix_.size() + 7 &&
+           stem.find_last_not_of("0123456789.") == prefix_.size();
   }
 
   void write_index() const {
@@ -83,7 +100,7 @@ class VtkCollection {
     write_index();
     std::error_code ignored;
     for (const auto& entry : std::filesystem::directory_iterator(index_.parent_path() / folder_, ignored)) {
-      if (is_frame(entry.path()) && step_of(entry.path().stem().string()) > last_kept_step_) {
+      if (is_frame(entry.path()) && step_of(entry.path().filename().string()) > last_kept_step_) {
         std::filesystem::remove(entry.path(), ignored);
       }
     }
@@ -155,10 +172,12 @@ class VtkSeries {
   template <int D>
   void resume(const Solver<D>& solver) {
     if (const auto resumed = solver.resumed_at(); resumed && written_step_ < 0) {
-      fluid_.resume(resumed->step);
-      if (!solver.problem().bodies.empty()) {
-        wall_.resume(resumed->step);
-      }
+      ranks_of(solver).on_first([&] {
+        fluid_.resume(resumed->step);
+        if (!solver.problem().bodies.empty()) {
+          wall_.resume(resumed->step);
+        }
+      });
       written_step_ = 0;
     }
   }
@@ -174,10 +193,12 @@ class VtkSeries {
     }
     fluid_.add(step, solver.time(),
                detail::vtu_text(detail::fluid_snapshot(solver),
-                                D == 2 ? VtkCell::quadratic_triangle : VtkCell::quadratic_tetrahedron));
+                                D == 2 ? VtkCell::quadratic_triangle : VtkCell::quadratic_tetrahedron),
+               D, ranks_of(solver));
     if (!solver.problem().bodies.empty()) {
       wall_.add(step, solver.time(),
-                detail::vtu_text(detail::wall_snapshot(solver), D == 2 ? VtkCell::line : VtkCell::triangle));
+                detail::vtu_text(detail::wall_snapshot(solver), D == 2 ? VtkCell::line : VtkCell::triangle),
+                D, ranks_of(solver));
     }
     written_step_ = step;
   }

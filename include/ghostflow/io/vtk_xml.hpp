@@ -124,4 +124,21 @@ std::string vtu_text(const Snapshot<D>& snapshot, VtkCell cell_type) {
   return xml;
 }
 
+/// The text of a .pvtu file that joins such files.
+inline std::string pvtu_text(int dimension, const std::vector<std::string>& pieces) {
+  const auto array = [](int bits, std::string_view name, int components) {
+    return fmt::format("<PDataArray type=\"Float{}\" Name=\"{}\" NumberOfComponents=\"{}\"/>\n", bits, name,
+                       components);
+  };
+  std::string xml = vtk_file_start("PUnstructuredGrid") + "<PPoints>\n" + array(64, "position", 3) +
+                    "</PPoints>\n<PPointData Scalars=\"pressure\" Vectors=\"velocity\">\n" +
+                    array(32, "velocity", 3) + array(32, "pressure", 1) +
+                    array(32, "vorticity", dimension == 2 ? 1 : 3) + array(32, "divergence", 1) +
+                    "</PPointData>\n";
+  for (const std::string& piece : pieces) {
+    xml += fmt::format("<Piece Source=\"{}\"/>\n", xml_attribute(piece));
+  }
+  return xml + "</PUnstructuredGrid>\n</VTKFile>\n";
+}
+
 }  // namespace ghostflow::detail

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <array>
 #include <ghostflow/core/parallel.hpp>
+#include <ghostflow/core/ranks.hpp>
 #include <ghostflow/core/simd.hpp>
 #include <ghostflow/core/vec.hpp>
 #include <ghostflow/linear/dense.hpp>
@@ -19,7 +20,8 @@ class Anderson {
   void restart() { iterates_ = 0; }
 
   /// Moves x on, given its correction z. The weights make the entries of z comparable; 0 leaves one out.
-  void update(Eigen::VectorXd& x, const Eigen::VectorXd& z, const Eigen::VectorXf& weights) {
+  void update(Eigen::VectorXd& x, const Eigen::VectorXd& z, const Eigen::VectorXf& weights,
+              const Ranks& ranks) {
     const int size = static_cast<int>(x.size());
     const int used = std::min(iterates_, depth);
     const int newest = (iterates_ + depth - 1) % depth;
@@ -54,6 +56,7 @@ class Anderson {
     for (const Products& partial : partials) {
       products += partial;
     }
+    ranks.add_up(products);
     const Eigen::VectorXd mix = used > 0 ? least_squares(products, used, newest) : Eigen::VectorXd();
     parallel_chunks(size, grain, [&](int begin, int end) {
       [[maybe_unused]] const FlushSubnormals flush;

@@ -4,7 +4,9 @@
 #include <concepts>
 #include <cstdint>
 #include <functional>
+#include <ghostflow/core/ranks.hpp>
 #include <ghostflow/core/sparse.hpp>
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -18,6 +20,24 @@ enum class FactorUse : std::uint8_t {
   exact     ///< A solution to round-off, of any regular matrix.
 };
 
+namespace detail {
+
+/// What a matrix is to the step: one of the preconditioner's blocks, the band's, or one to solve in full.
+/// `inertia` is the velocity's where the mass term dominates it.
+enum class Role : std::uint8_t { inertia, velocity, pressure, band, whole };
+
+/// How a rank's rows lie in a matrix that all ranks share.
+struct Distribution {
+  [[nodiscard]] bool owns(int row) const { return numbers[row] >= first && numbers[row] < first + owned; }
+
+  Role role = Role::whole;
+  int first = 0;  ///< the number of its first own row
+  int owned = 0;
+  std::vector<int> numbers{};  ///< for each row; -1 for one that no own row reads
+};
+
+}  // namespace detail
+
 /// A square matrix to factorise, with a symmetric pattern that holds the diagonal.
 struct LinearSystem {
   SparseRows matrix{};       ///< The matrix.
@@ -26,6 +46,7 @@ struct LinearSystem {
   int columns = 1;           ///< How many right-hand sides each solve takes: 1, 2 or 3.
   /// For each right-hand side, the rows at which its solution is held at zero; or empty. Never for `exact`.
   std::vector<std::vector<int>> held{};
+  std::optional<detail::Distribution> distribution{};  ///< For the library's own use.
 };
 
 /// Solves in place. The right-hand sides are interleaved: row i of column c is at i × columns + c.
@@ -46,15 +67,23 @@ class AnyBackend {
   AnyBackend(const B& backend)
       : factorise_([backend](LinearSystem&& system, FactorUse use) {
           return backend.factorise(std::move(system), use);
-        }) {}
+        }) {
+    if constexpr (requires { detail::Ranks(backend.ranks()); }) {
+      ranks_ = backend.ranks();
+    }
+  }
 
   /// See LinearBackend.
   [[nodiscard]] Factor factorise(LinearSystem&& system, FactorUse use) const {
     return factorise_(std::move(system), use);
   }
 
+  /// For the library's own use.
+  [[nodiscard]] const detail::Ranks& ranks() const { return ranks_; }
+
  private:
   std::function<Factor(LinearSystem&&, FactorUse)> factorise_;
+  detail::Ranks ranks_;
 };
 
 }  // namespace ghostflow

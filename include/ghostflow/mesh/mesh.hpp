@@ -6,6 +6,7 @@
 #include <ghostflow/core/adjacency.hpp>
 #include <ghostflow/core/error.hpp>
 #include <ghostflow/core/vec.hpp>
+#include <ghostflow/mesh/part.hpp>
 #include <span>
 #include <string>
 #include <utility>
@@ -37,6 +38,8 @@ namespace detail {
 
 template <int D>
 class Gluing;
+template <int D>
+class Extraction;
 
 /// Keeps every index of the solver's vectors within an int.
 inline constexpr int most_cells = 50'000'000;
@@ -102,8 +105,14 @@ class Mesh {
   /// For the library's own use: the translation between each pair of joined sides.
   [[nodiscard]] const std::vector<Vec<D>>& periods() const { return periods_; }
 
+  /// For the library's own use: which cells of a distributed mesh these are.
+  [[nodiscard]] const detail::Part& part() const { return part_; }
+
  private:
   friend class detail::Gluing<D>;
+  friend class detail::Extraction<D>;
+
+  Mesh() = default;
 
   void list_cells_around() {
     cells_around_ = detail::Adjacency<>(detail::count(vertices_), [&](const auto& link) {
@@ -242,6 +251,7 @@ class Mesh {
   std::vector<Vec<D>> periods_;
   Vec<D> lower_;
   Vec<D> upper_;
+  detail::Part part_;
 };
 
 }  // namespace ghostflow

@@ -15,7 +15,7 @@ double fluid_norm(const Solver<D>& solver, const Square& square) {
   double integral = 0;
   solver.for_each_fluid_point(
       [&](const Sample<D>& sample, double weight) { integral += weight * square(sample); });
-  return std::sqrt(integral);
+  return std::sqrt(solver.sum(integral));
 }
 
 template <int D, class Quantity>
@@ -26,7 +26,8 @@ double fluid_mean(const Solver<D>& solver, const Quantity& quantity) {
     integral += weight * quantity(sample);
     volume += weight;
   });
-  return integral / volume;
+  volume = solver.sum(volume);
+  return solver.sum(integral) / volume;
 }
 
 /// A user's function of x, or of x and t.

@@ -9,7 +9,7 @@
 
 namespace ghostflow::detail {
 
-/// The flow on simplices that fit the fluid or its walls, for pictures.
+/// The flow on simplices that fit this rank's fluid or its walls, for pictures.
 template <int D>
 struct Snapshot {
   std::vector<Sample<D>> points{};
@@ -51,10 +51,8 @@ Snapshot<D> fluid_snapshot(const Solver<D>& solver) {
   Snapshot<D> snapshot{.nodes_per_cell = lattice.basis().size()};
   std::vector<int> point_of(lattice.size(), -1);
   std::vector<int> visits;
-  for (int cell = 0; cell < count(mesh.cells()); ++cell) {
-    if (flow.level->domain().sides()[cell] != Side::fluid) {
-      continue;
-    }
+  const Part& part = mesh.part();
+  const auto add_cell = [&](int cell) {
     for (const Barycentric<D>& at : quadratic_nodes<D>(oriented(mesh, cell, whole_cell<D>()))) {
       MultiIndex<D> index;
       std::transform(at.data(), at.data() + D + 1, index.begin(),
@@ -63,6 +61,10 @@ Snapshot<D> fluid_snapshot(const Solver<D>& solver) {
       const Sample<D> sample = flow.at(cell, {at}).sample;
       // Periodic sides share their nodes, but a picture needs a point on each.
       if (point < 0 || (snapshot.points[point].position - sample.position).norm() > mesh.cell_size(cell)) {
+        if (!part.owns(cell)) {
+          continue;
+        }
+
         point = count(snapshot.points);
         snapshot.points.push_back(sample);
         visits.push_back(0);
@@ -71,10 +73,22 @@ Snapshot<D> fluid_snapshot(const Solver<D>& solver) {
       const double share = 1.0 / ++visits[point];
       mean.velocity_gradient += share * (sample.velocity_gradient - mean.velocity_gradient);
       mean.pressure += share * (sample.pressure - mean.pressure);
-      snapshot.connectivity.push_back(point);
+      if (part.owns(cell)) {
+        snapshot.connectivity.push_back(point);
+      }
+    }
+  };
+  for (const bool own : {true, false}) {  // the others join the means, so that the ranks' pieces agree
+    for (int cell = 0; cell < count(mesh.cells()); ++cell) {
+      if (flow.level->domain().sides()[cell] == Side::fluid && part.owns(cell) == own && part.needs(cell)) {
+        add_cell(cell);
+      }
     }
   }
   for (const CutCell<D>& cut : flow.level->domain().cuts()) {
+    if (!part.owns(cut.cell)) {
+      continue;
+    }
     for (const auto& piece : cut.fluid) {
       for (const Barycentric<D>& at : quadratic_nodes<D>(oriented(mesh, cut.cell, piece))) {
         snapshot.connectivity.push_back(count(snapshot.points));
@@ -91,6 +105,9 @@ Snapshot<D> wall_snapshot(const Solver<D>& solver) {
   const Solution<D>& flow = solution_of(solver);
   Snapshot<D> snapshot{.nodes_per_cell = D};
   for (const CutCell<D>& cut : flow.level->domain().cuts()) {
+    if (!flow.model->part().owns(cut.cell)) {
+      continue;
+    }
     for (const WallPiece<D>& wall : cut.walls) {
       for (const Barycentric<D>& at : wall.corners) {
         snapshot.connectivity.push_back(count(snapshot.points));

@@ -3,6 +3,7 @@
 #include <ghostflow/core/vec.hpp>
 #include <ghostflow/flow/solver.hpp>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 namespace ghostflow {
@@ -28,7 +29,7 @@ std::vector<SurfacePoint<D>> surface(const Solver<D>& solver, std::string_view n
       points.push_back({at.position, normal, weight, at.pressure, stress - stress.dot(normal) * normal});
     }
   });
-  return points;
+  return ranks_of(solver).gather(std::move(points));
 }
 
 /// The volume that leaves the fluid through a boundary or a body's wall in a unit of time, ∫ u·n.
@@ -38,7 +39,7 @@ double flux(const Solver<D>& solver, std::string_view name) {
   solver.for_each_wall_point(name, [&](const Sample<D>& at, double weight, const Vec<D>& normal) {
     sum += weight * at.velocity.dot(normal);
   });
-  return sum;
+  return solver.sum(sum);
 }
 
 }  // namespace ghostflow

@@ -1,0 +1,1 @@
+"""Runs on several MPI ranks: their forces, iterations, speed, memory and messages."""

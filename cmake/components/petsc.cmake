@@ -1,0 +1,26 @@
+# PETSc describes itself to pkg-config, and leaves MPI to the compiler.
+find_package(PkgConfig QUIET)
+if(PkgConfig_FOUND)
+  pkg_check_modules(GHOSTFLOW_PETSC QUIET PETSc>=3.18)
+else()
+  ghostflow_note_missing("pkg-config" pkgconf)
+endif()
+if(NOT DEFINED MPI_CXX_SKIP_MPICXX)
+  set(MPI_CXX_SKIP_MPICXX ON CACHE BOOL "Leave out MPI's old C++ bindings")
+endif()
+find_package(MPI QUIET COMPONENTS CXX)
+find_path(GHOSTFLOW_METIS_INCLUDE_DIR metis.h)
+find_library(GHOSTFLOW_METIS_LIBRARY metis)
+
+if(NOT GHOSTFLOW_PETSC_FOUND OR NOT MPI_CXX_FOUND)
+  ghostflow_note_missing("PETSc 3.18 with MPI" petsc-dev)
+endif()
+if(NOT GHOSTFLOW_METIS_INCLUDE_DIR OR NOT GHOSTFLOW_METIS_LIBRARY)
+  ghostflow_note_missing("METIS 5" libmetis-dev)
+elseif(GHOSTFLOW_PETSC_FOUND AND MPI_CXX_FOUND)
+  add_library(ghostflow::petsc INTERFACE IMPORTED GLOBAL)
+  target_include_directories(ghostflow::petsc INTERFACE
+                             ${GHOSTFLOW_PETSC_INCLUDE_DIRS} "${GHOSTFLOW_METIS_INCLUDE_DIR}")
+  target_link_libraries(ghostflow::petsc INTERFACE
+                        ghostflow::ghostflow ${GHOSTFLOW_PETSC_LINK_LIBRARIES} MPI::MPI_CXX "${GHOSTFLOW_METIS_LIBRARY}")
+endif()
