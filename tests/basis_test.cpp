@@ -90,5 +90,23 @@ TEST_CASE("a mesh from arrays finds its facets and refuses bad cells") {
   CHECK_THROWS_WITH(gf::Mesh<2>(corners, {{0, 1, 2}}, {{"roof", {{2, 3}}}}), Contains("roof"));
 }
 
+TEST_CASE("the inverse of a cell's map is continuous, also where its continuation folds") {
+  // (ξ, η) goes to (ξ, η + 4 s ξ η), which at ξ = -1 folds as s reaches 1/4.
+  const gf::Mesh<2> mesh({{0, 0}, {1, 0}, {0, 1}}, {{0, 1, 2}});
+  const auto basis = gf::detail::LagrangeBasis<2>::of_degree<2>();
+  const Point target(-1, 0.1);
+  double before = target.y();
+  for (int i = 0; i < 4000; ++i) {
+    const double shift = 1e-4 * i;
+    std::vector<Point> shifts(basis.size(), Point::Zero());
+    shifts[basis.node_at({0, 1, 1})] = {0, shift};
+    const double found = gf::detail::CellMap<2>(mesh, 0, basis, shifts).locate(target)[2];
+    CAPTURE(shift);
+    REQUIRE(std::abs(found - before) < 0.01);
+    REQUIRE((shift > 0.18 || std::abs(found * (1 - 4 * shift) - target.y()) < 1e-9));
+    before = found;
+  }
+}
+
 }  // namespace
 }  // namespace basis_test

@@ -42,18 +42,20 @@ class CellMap {
     return result;
   }
 
-  /// Inverts the map, continued beyond the cell. On a mesh too coarse for its body the continuation may fold
-  /// and Newton's method fail; the straight map's inverse then stands in.
+  /// Inverts the map, continued beyond the cell. On a mesh too coarse for its body the continuation may fold,
+  /// and the straight map's inverse then stands in. It takes over gradually, since a switch would be a spike.
   [[nodiscard]] Barycentric<D> locate(const Vec<D>& target_offset) const {
     Barycentric<D> first_guess = Barycentric<D>::Unit(0) + straight_.pull_back(target_offset);
     Barycentric<D> at = first_guess;
     for (int iteration = 0; is_curved() && iteration < 12; ++iteration) {
       const BasisValues<D> values = (*basis_)(at);
-      const Vec<D> step = jacobian(values).inverse() * (target_offset - offset(at, values));
+      const Mat<D> slope = jacobian(values);
+      const Vec<D> step = slope.inverse() * (target_offset - offset(at, values));
       at += AffineMap<D>::lift(step);
-      if (step.squaredNorm() < 1e-10 &&
-          (at - first_guess).squaredNorm() < 4) {  // the error is the step squared
-        return at;
+      if (step.squaredNorm() < 1e-10) {  // the error is the step squared
+        const double from_fold = slope.determinant() / straight_.jacobian.determinant();
+        const double trust = fade_out((0.25 - from_fold) / 0.2) * fade_out((at - first_guess).norm() - 1);
+        return at + (1 - trust) * (first_guess - at);
       }
     }
     return first_guess;
