@@ -1,4 +1,5 @@
 ghostflow_add_program(validation/validation_case.cpp validation_cases)
+target_compile_options(validation_case PRIVATE -Og) # it only reads flags and writes JSON
 add_library(validation_cases STATIC validation/cases.cpp)
 target_link_libraries(validation_cases PUBLIC ghostflow_3d)
 target_include_directories(validation_cases PUBLIC . ../examples)

@@ -1,5 +1,5 @@
 # The tests' small runs do not repay more.
-set(small_runs $<$<BOOL:${GHOSTFLOW_BUILD_TESTS}>:-O1>)
+set(small_runs $<$<BOOL:${GHOSTFLOW_BUILD_TESTS}>:-Og>)
 
 # What the drivers share. Each is slow to compile, so it is compiled once.
 foreach(dimension IN ITEMS 2d 3d)

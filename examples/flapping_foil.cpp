@@ -1,4 +1,4 @@
-// A NACA 0018 foil heaves and pitches in a stream at Re = 200 and a Strouhal number of 0.3, and makes thrust.
+// A NACA 0018 foil heaves and pitches in a stream at Re = 200 and a Strouhal number of 0.3.
 
 #include <cmath>
 #include <ghostflow/cgal/outline_shape.hpp>
@@ -18,7 +18,7 @@ int main() {
   }
 
   const double frequency = 0.3;
-  const auto pitch = [=](double t) { return -0.45 * std::sin(2 * std::numbers::pi * frequency * t); };
+  const auto pitch = [=](double t) { return 0.45 * std::sin(2 * std::numbers::pi * frequency * t); };
   const gf::Problem<2> problem{
       .fluid = {.density = 1, .viscosity = 0.005},
       .boundaries = {{"left", gf::Velocity<2>{{1, 0}}},

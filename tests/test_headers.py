@@ -16,10 +16,19 @@ from pathlib import Path
 from source_tree import COMPONENTS, ROOT, folder_of, reachable_from, read_include_graph
 
 WARNINGS = ["-Wall", "-Wextra", "-Wpedantic", "-Wshadow", "-Werror"]
-# Each includes the next.
+# A header gets the first of these that it includes.
 HUBS = [
     f"ghostflow/{name}.hpp"
-    for name in ["flow/solver", "flow/system", "flow/model", "geometry/level_sets", "mesh/simplex"]
+    for name in [
+        "flow/solver",
+        "flow/system",
+        "flow/model",
+        "geometry/level_sets",
+        "mesh/simplex",
+        "cgal/kernel",
+        "linear/backend",
+        "core/error",
+    ]
 ]
 
 

@@ -191,7 +191,7 @@ class Ranks(WithCase):
 
     def test_a_users_program_gets_the_serial_answers_on_every_rank_also_after_a_failure(self):
         serial = self.start(1, "serial", program="petsc_program").split()
-        for task in ["answers", "recover"]:
+        for task in ["answers", "own-mpi", "recover"]:
             lines = self.start(3, task, program="petsc_program").splitlines()
             answers = [line for line in lines if not line.startswith("caught")]
             self.assertEqual(answers, 3 * answers[:1])

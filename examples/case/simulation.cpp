@@ -155,6 +155,7 @@ void solve(const Case<D>& job, const Request& request, gf::Solver<D>& solver) {
   if (!job.probes.empty()) {
     probes.emplace(folder / "probes.csv", job.probes);
   }
+  ranks_of(solver).together([] {});  // all have tried their files
   if (request.overwrite) {
     ranks_of(solver).on_first([&] { remove_old_results(folder); });
   }
@@ -218,14 +219,15 @@ void run_case(const Entry& root, const Request& request) {
   }
 }
 
-/// Those have one dash and a name, and perhaps a value.
+/// Those have one dash and a name with an underscore, and perhaps a value.
 std::vector<char*> without_petsc_options(const std::vector<char*>& words) {
   std::vector<char*> own;
   bool is_petscs = false;
   for (char* word : words) {
     const std::string_view text = word;
-    if (text.size() > 1 && text[0] == '-') {
-      is_petscs = text.size() > 2 && text[1] != '-';
+    if (text.size() > 1 && text[0] == '-' &&
+        std::string_view("0123456789.").find(text[1]) == std::string_view::npos) {
+      is_petscs = text[1] != '-' && text.find('_') != std::string_view::npos;
     }
     if (!is_petscs) {
       own.push_back(word);

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <cstdlib>
 #include <ghostflow/ghostflow.hpp>
 #include <ghostflow/petsc/petsc.hpp>
 #include <stdexcept>
@@ -66,6 +67,10 @@ int main(int argc, char** argv) {
     fmt::print(
         "{}\n",
         fmt::join(answers(channel(task == "serial" ? gf::AnyBackend(gf::EigenDirect{}) : gf::Petsc{})), " "));
+  } else if (task == "own-mpi") {
+    MPI_Init(&argc, &argv);
+    fmt::print("{}\n", fmt::join(answers(channel(gf::Petsc{})), " "));
+    MPI_Finalize();
   } else if (task == "recover") {
     go_on_after_a_failure();
   } else {
@@ -73,7 +78,7 @@ int main(int argc, char** argv) {
     solver.step();
     if (solver.rank() == solver.ranks() - 1) {
       if (task == "leave") {
-        return 0;
+        std::exit(0);  // with the solver alive
       }
       if (task == "throw") {
         throw std::runtime_error("the last rank gives up");

@@ -21,5 +21,5 @@ class FetchContent(UserProjectTest):
             f"-DGHOSTFLOW_URL={repository.as_uri()}",
             *without("Catch2", "CLI11", "nlohmann_json", "Python3"),
         )
-        # The other two ways compile the solver, from the same headers.
+        # The other two ways run the solver, from the same headers.
         self.call("cmake", "--build", self.user_build, "--target", "CMakeFiles/disc_drag.dir/problem.cpp.o")

@@ -5,6 +5,7 @@
 #include <exception>
 #include <ghostflow/core/adjacency.hpp>
 #include <ghostflow/core/error.hpp>
+#include <new>
 #include <span>
 #include <string>
 #include <string_view>
@@ -22,7 +23,7 @@ class SharedError : public Error {
 enum class Reduction : std::uint8_t { sum, max };
 
 /// All that the solver asks of the processes that share a run. Every rank makes the same calls in the same
-/// order, but for one that has failed: it calls fail(), and whichever call the others are in then throws.
+/// order, but for one that has failed: it calls announce(), and whichever call the others are in then throws.
 class Network {
  public:
   virtual ~Network() = default;
@@ -30,16 +31,16 @@ class Network {
   [[nodiscard]] virtual int rank() const = 0;
   [[nodiscard]] virtual int size() const = 0;
   virtual void reduce(std::span<double> values, Reduction reduction) = 0;
-  /// Every rank's bytes, in the order of the ranks.
-  virtual std::string gather(std::string_view bytes) = 0;
+  /// Every rank's bytes, in the order of the ranks. They are items of one size.
+  virtual std::string gather(std::string_view bytes, int item_size) = 0;
   /// Sends a parcel to each neighbour, and puts that neighbour's in its place.
   virtual void exchange(std::span<const int> neighbours, std::vector<std::vector<double>>& parcels) = 0;
   /// A rank for each vertex of a graph, with few edges between ranks. Only the first rank's graph is read.
   virtual std::vector<int> partition(const Adjacency<>& graph, int vertices) = 0;
   /// Does nothing but wait for the others, and so learn of their failures.
   virtual void meet() = 0;
-  /// Throws a SharedError, here and on the others.
-  virtual void fail(const std::string& message) = 0;
+  /// Makes the others throw a SharedError. Gives its message: that of the first rank that has failed.
+  virtual std::string announce(const std::string& failure) = 0;
 };
 
 /// The ranks of a run. Without a Network there is one, and each operation returns at once.
@@ -77,8 +78,8 @@ class Ranks {
   template <class Item>
   [[nodiscard]] std::vector<Item> gather(std::vector<Item> items) const {
     if (is_distributed()) {
-      const std::string bytes =
-          network_->gather({reinterpret_cast<const char*>(items.data()), items.size() * sizeof(Item)});
+      const std::string bytes = network_->gather(
+          {reinterpret_cast<const char*>(items.data()), items.size() * sizeof(Item)}, sizeof(Item));
       items.resize(bytes.size() / sizeof(Item));
       std::ranges::copy(bytes, reinterpret_cast<char*>(items.data()));
     }
@@ -87,7 +88,7 @@ class Ranks {
 
   /// The text of the first rank that has one.
   [[nodiscard]] std::string first_text(const std::string& text) const {
-    return is_distributed() ? network_->gather(has_largest(text.empty() ? 0 : 1) ? text : "") : text;
+    return is_distributed() ? network_->gather(has_largest(text.empty() ? 0 : 1) ? text : "", 1) : text;
   }
 
   /// Does a job on every rank. If it throws on any, it throws on all, with that rank's message.
@@ -99,7 +100,17 @@ class Ranks {
       throw;
     } catch (const std::exception& error) {
       if (size() > 1) {
-        network_->fail(error.what());
+        share_failure(
+            dynamic_cast<const std::bad_alloc*>(&error) != nullptr
+                ? fmt::format(
+                      "The memory of rank {} has run out. Take more machines, or fewer ranks on each.",
+                      rank())
+                : error.what());
+      }
+      throw;
+    } catch (...) {
+      if (size() > 1) {
+        share_failure(fmt::format("Rank {} threw an exception that is no std::exception.", rank()));
       }
       throw;
     }
@@ -119,6 +130,11 @@ class Ranks {
   }
 
  private:
+  /// Every rank throws the same type, so that all take the same way from here.
+  [[noreturn]] void share_failure(const std::string& message) const {
+    throw SharedError(network_->announce(message));
+  }
+
   [[nodiscard]] double reduced(double value, Reduction reduction) const {
     if (is_distributed()) {
       network_->reduce({&value, 1}, reduction);

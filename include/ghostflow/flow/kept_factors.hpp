@@ -121,8 +121,9 @@ class KeptFactors {
     if (is_plain && projection_) {
       velocity_ = projection_;
     } else if (is_distributed) {
+      // A first stall is mostly that of stale factors. After a second, multigrid is not enough.
       velocity_ = across_ranks(system.model(), matrices.whole(state),
-                               drops_tried_ > 0 ? Role::whole : Role::velocity, use);
+                               drops_tried_ > 1 ? Role::whole : Role::velocity, use);
     } else {
       factorise_sparsely(system, matrices, matrices.whole(state), use);
     }

@@ -215,6 +215,7 @@ class Restart {
     }
   }
 
+  /// Only the first rank keeps it, since that alone writes.
   template <class Vector>
   [[nodiscard]] Numbers in_saved_order(const Vector& vector) const {
     Numbers values(size_);
@@ -222,7 +223,7 @@ class Restart {
       values[saved] = model_->owners.owns(unknown) ? vector[unknown] : 0;
     }
     model_->ranks.add_up(values);
-    return values;
+    return model_->ranks.is_first() ? std::move(values) : Numbers();
   }
 
   [[nodiscard]] Eigen::VectorXd vector_of(const Numbers& values) const {

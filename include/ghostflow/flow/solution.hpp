@@ -64,6 +64,12 @@ struct Solution {
   }
 
   [[nodiscard]] std::optional<Sample<D>> at_unless_covered(const Vec<D>& x) const {
+    for (const Vec<D>& other : model->ranks.gather(std::vector{x})) {
+      if (other != x && x.allFinite()) {
+        fail("One rank asks for the flow at {}, and another at {}. Let all ask for the same points.", text(x),
+             text(other));
+      }
+    }
     const std::vector<int> found = model->locator.cells_at(x);
     if (found.empty()) {
       fail("The point {} is outside the mesh, which spans {} to {}.", text(x), text(model->mesh.lower()),

@@ -159,7 +159,8 @@ class Stepper {
   void recall(History<D>& history, const std::shared_ptr<const Level<D>>& level,
               std::span<const double> beta) {
     trial_.level = level;
-    history.require_cover(model_, *level, count(beta) - 1);
+    // Every rank must know of a refusal before any moves its history.
+    model_.ranks.together([&] { history.require_cover(model_, *level, count(beta) - 1); });
     history.move_to(model_, level);
     trial_.mass = beta[0];
     history.combine(beta.subspan(1), trial_.history);

@@ -34,10 +34,11 @@ class Warnings {
   }
 
   void check_flow(const Solution<D>& flow) {
-    if (flow.model->has_convection()) {
-      said_backflow_ = said_backflow_ || say_first(*flow.model, backflow_report(flow));
-      said_wiggles_ = said_wiggles_ ||
-                      (flow.level->penalties.elsewhere < 1 && say_first(*flow.model, wiggle_report(flow)));
+    if (flow.model->has_convection() && !said_backflow_) {
+      say_first(*flow.model, backflow_report(flow), said_backflow_);
+    }
+    if (flow.model->has_convection() && !said_wiggles_ && flow.level->penalties.elsewhere < 1) {
+      say_first(*flow.model, wiggle_report(flow), said_wiggles_);
     }
   }
 
@@ -57,12 +58,12 @@ class Warnings {
   }
 
   /// Says the report of the first rank that has one, if any has.
-  static bool say_first(const Model<D>& model, const std::string& report) {
+  static void say_first(const Model<D>& model, const std::string& report, bool& said) {
     const std::string message = model.ranks.first_text(report);
-    if (!message.empty()) {
+    said = !message.empty();
+    if (said) {
       say(model, message);
     }
-    return !message.empty();
   }
 
   static Sample<D> at_middle(const Solution<D>& flow, int facet, int side) {

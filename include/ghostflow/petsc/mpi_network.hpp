@@ -42,8 +42,8 @@ class MpiNetwork final : public Network {
                              reduction == Reduction::sum ? MPI_SUM : MPI_MAX, comm_));
   }
 
-  std::string gather(std::string_view bytes) override {
-    begin(Call::gather);
+  std::string gather(std::string_view bytes, int item_size) override {
+    begin(Call::gather, item_size);
     const auto own = static_cast<std::int64_t>(bytes.size());
     std::vector<std::int64_t> lengths(size_);
     petsc_call(MPI_Allgather(&own, 1, MPI_INT64_T, lengths.data(), 1, MPI_INT64_T, comm_));
@@ -90,7 +90,7 @@ class MpiNetwork final : public Network {
   }
 
   void meet() override { begin(Call::meeting); }
-  void fail(const std::string& message) override { throw SharedError(roll_call(failing, message).failure); }
+  std::string announce(const std::string& failure) override { return roll_call(failing, failure).failure; }
 
   /// Comes before each collective call of PETSc's.
   void enter_petsc() { begin(Call::petsc); }
@@ -102,7 +102,18 @@ class MpiNetwork final : public Network {
   /// it waits for destroy_retired().
   void retire(int serial, std::function<void()> destroy) { retired_.emplace(serial, std::move(destroy)); }
 
+  /// It does nothing unless all ranks have let go of the same.
   void destroy_retired() {
+    std::int64_t mark = 0;
+    for (const auto& [serial, destroy] : retired_) {
+      mark = (31 * mark + serial) % INT_MAX;
+    }
+    std::array<std::int64_t, 2> least{mark, -mark};
+    petsc_call(MPI_Allreduce(MPI_IN_PLACE, least.data(), 2, MPI_INT64_T, MPI_MIN, comm_));
+    if (least[0] != -least[1]) {
+      return;
+    }
+
     for (const auto& [serial, destroy] : std::exchange(retired_, {})) {
       destroy();
     }
@@ -181,8 +192,7 @@ class MpiNetwork final : public Network {
     if (METIS_PartGraphRecursive(&vertices, &constraints, starts.data(), edges.data(), nullptr, nullptr,
                                  nullptr, &parts, nullptr, nullptr, nullptr, &cut,
                                  owners.data()) != METIS_OK) {
-      detail::fail("METIS could not part {} cells among {} ranks. Give the first rank more memory.", vertices,
-                   size_);
+      fail("METIS could not part {} cells among {} ranks. Give the first rank more memory.", vertices, size_);
     }
     return {owners.begin(), owners.end()};
   }

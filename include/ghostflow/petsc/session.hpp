@@ -36,6 +36,7 @@ inline bool petsc_is_running() {
 class PetscSession {
  public:
   PetscSession() : is_ours_(!petsc_is_running()) {
+    take_one_thread();
     if (!is_ours_) {
       return;
     }
@@ -50,11 +51,15 @@ class PetscSession {
       arguments_.push_back(word.data());
     }
     arguments_.push_back(nullptr);
+    int mpi_was_running = 0;
+    petsc_call(MPI_Initialized(&mpi_was_running));
     int given = count(words_);
     char** first = arguments_.data();
     petsc_call(PetscInitialize(&given, &first, nullptr, nullptr));
     petsc_call(PetscPopSignalHandler());
-    take_one_thread();
+    if (mpi_was_running != 0) {
+      end_with_mpi();
+    }
   }
 
   PetscSession(const PetscSession&) = delete;
@@ -67,6 +72,16 @@ class PetscSession {
   }
 
  private:
+  /// The program will end MPI itself, which begins by deleting the attributes of MPI_COMM_SELF.
+  static void end_with_mpi() {
+    int key = 0;
+    const auto finalise = [](MPI_Comm, int, void*, void*) -> int {
+      return petsc_is_running() ? PetscFinalize() : 0;
+    };
+    petsc_call(MPI_Comm_create_keyval(MPI_COMM_NULL_COPY_FN, finalise, &key, nullptr));
+    petsc_call(MPI_Comm_set_attr(MPI_COMM_SELF, key, nullptr));
+  }
+
   /// The ranks fill the cores, and each would start a thread for every one.
   static void take_one_thread() {
 #ifdef _OPENMP
