@@ -93,3 +93,5 @@ foreach(module IN LISTS modules)
   # They take longer than the C++ cases, so they start first and the short ones fill the gaps.
   set_tests_properties(${name} PROPERTIES COST 100)
 endforeach()
+# Ranks wait for each other all the time, so they run far slower beside another test.
+set_tests_properties(test_ranks PROPERTIES RUN_SERIAL ON)

@@ -3,6 +3,7 @@
 import json
 import math
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -14,6 +15,8 @@ from benchmarks.process import mpirun
 from case_runs import READ_WITH_VTK, WithCase
 from source_tree import ROOT
 
+# ctest gives a test one core, so a rank that waits must let the others run.
+SHARING_CORES = {"OMPI_MCA_mpi_yield_when_idle": "1", "OMPI_MCA_hwloc_base_binding_policy": "none"}
 SHORT = [("end = 0.2", "end = 0.04"), ("vtk_every = 1", "vtk_every = 0"), ("1e-11", "1e-9")]
 FREE = 'dynamics = { density = 3, translation = [{ stiffness = 50 }, "free"], force = [0, "sin(10*t)"] }'
 BALL = "{ ball = { centre = [0.6, 0.5], radius = 0.2 } }"
@@ -93,9 +96,7 @@ class Ranks(WithCase):
             self.skipTest("it needs the petsc component")
 
     def command(self, ranks, *flags, program="simulate_petsc"):
-        # ctest gives a test one core, so a rank that waits must let the others run.
-        variables = {"OMPI_MCA_mpi_yield_when_idle": "1", "OMPI_MCA_hwloc_base_binding_policy": "none"}
-        return [*mpirun(ranks, variables), self.program.with_name(program), *flags]
+        return [*mpirun(ranks, SHARING_CORES), self.program.with_name(program), *flags]
 
     def start(self, ranks, *flags, fails=False, program="simulate_petsc"):
         command = self.command(ranks, *flags, program=program)
@@ -107,22 +108,26 @@ class Ranks(WithCase):
         return json.loads(((folder or self.out) / "summary.json").read_text())
 
     def assert_as_serial(self, counts, *changes):
-        """Gives the iterations on each number of ranks."""
         self.write(*SHORT, *changes)
         serial = self.folder / "serial"
         self.simulate("--overwrite", "--out", serial)
-        iterations = []
         for ranks in counts:
             self.start(ranks, self.case, "--overwrite")
             self.assertLess(force_difference(self.out / "forces.csv", serial / "forces.csv"), 1e-6, ranks)
             self.assertEqual(self.summary()["unknowns"], self.summary(serial)["unknowns"])
             self.assertEqual(self.summary()["ranks"], ranks)
-            iterations.append(self.summary()["iterations_per_step"])
-        return iterations
 
-    def test_a_free_body_in_2d_has_the_serial_forces_and_as_many_iterations_on_any_ranks(self):
-        iterations = self.assert_as_serial([1, 2, 3, 4, 8], FINE)
-        self.assertLess(max(iterations), 1.3 * iterations[0])
+    def test_the_benchmark_meets_its_bounds_on_forces_and_iterations_on_coarse_meshes(self):
+        flags = ["--dimensions", "2", "--coarsening", "3", "--steps", "6", "--out", self.folder]
+        environment = os.environ | SHARING_CORES
+        subprocess.run([sys.executable, "-m", "benchmarks.parallel", *flags], env=environment, check=True)
+        report = (self.folder / "report.md").read_text()
+        self.assertEqual(
+            re.findall(r"\| (?:Forces on|Iterations,).* \| (\S+) \|\n", report), 3 * ["met"], report
+        )
+
+    def test_a_free_body_in_2d_has_the_serial_forces(self):
+        self.assert_as_serial([2, 4], FINE)
         self.assertEqual(self.summary()["fallback_steps"], 0)
 
     def test_a_free_body_in_3d_has_the_serial_forces(self):

@@ -74,7 +74,9 @@ def checks_of(small: dict[int, Run], large: dict[int, Run], runner: Runner) -> l
     serial, *others = (runner(run).folder / "forces.csv" for run in tight)
     difference = max(force_difference(forces, serial) for forces in others)
     return [
-        at_most(f"Forces on 1 to 4 ranks against serial, with the tolerance {TIGHT_TOLERANCE:g}", difference, 1e-6),
+        at_most(
+            f"Forces on 1 to 4 ranks against serial, with the tolerance {TIGHT_TOLERANCE:g}", difference, 1e-6
+        ),
         at_most("Iterations, large mesh over small", iterations(large[1]) / iterations(small[1]), 1.3),
         at_most(
             f"Iterations, {MANY_RANKS} ranks over one",

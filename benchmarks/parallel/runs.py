@@ -86,7 +86,10 @@ class Runner:
         return self.done[run]
 
     def folder_of(self, run: Run) -> Path:
-        return self.out / f"{run.dimension}d_h{run.size:.3g}_{run.steps}_steps_{run.tolerance:g}_{run.ranks}_ranks"
+        return (
+            self.out
+            / f"{run.dimension}d_h{run.size:.3g}_{run.steps}_steps_{run.tolerance:g}_{run.ranks}_ranks"
+        )
 
     def measure(self, run: Run, variables: dict[str, str]) -> Measurement:
         folder = self.folder_of(run)

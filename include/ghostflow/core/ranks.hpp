@@ -35,8 +35,9 @@ class Network {
   virtual std::string gather(std::string_view bytes, int item_size) = 0;
   /// Sends a parcel to each neighbour, and puts that neighbour's in its place.
   virtual void exchange(std::span<const int> neighbours, std::vector<std::vector<double>>& parcels) = 0;
-  /// A rank for each vertex of a graph, with few edges between ranks. Only the first rank's graph is read.
-  virtual std::vector<int> partition(const Adjacency<>& graph, int vertices) = 0;
+  /// A rank for each vertex of a graph, with few edges between ranks. Each gets an equal share of the
+  /// vertices, and about one of the busy ones. Only the first rank's graph and flags are read.
+  virtual std::vector<int> partition(const Adjacency<>& graph, const std::vector<char>& is_busy) = 0;
   /// Does nothing but wait for the others, and so learn of their failures.
   virtual void meet() = 0;
   /// Makes the others throw a SharedError. Gives its message: that of the first rank that has failed.

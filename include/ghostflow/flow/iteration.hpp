@@ -26,6 +26,7 @@ struct Patience {
   int most;
   int window;
   double gain;
+  double strictness = 1;  ///< by how many times to beat the tolerance, as far as round-off allows
 };
 
 /// Turns a residual, which it may overwrite, into a correction.
@@ -38,7 +39,8 @@ class Iteration {
   Outcome run(const System<D>& system, const Preconditioner& precondition, const Patience& patience,
               Eigen::VectorXd& state, PhaseClock& clock) {
     Outcome outcome;
-    const double tolerance = system.model().settings.tolerance;
+    const double given = system.model().settings.tolerance;
+    const double tolerance = std::max(given / patience.strictness, std::min(given, 1e-9));
     ranks_ = system.model().ranks;
     std::vector<double> sizes;
     bool rescaled = false;

@@ -127,11 +127,14 @@ class LevelSolver {
   /// When the iteration stalls, the factors are made again at its state, for as long as that gains.
   Outcome iterate_steady(Eigen::VectorXd& state) {
     constexpr int most_rounds = 5;
+    Patience patience = patience_when_steady;
+    // The first steps' forces have the start's error over Δt.
+    patience.strictness = model_->scheme.time.levels() > 0 ? 100 : 1;
     Outcome outcome;
     for (int round = 0; round < most_rounds && !outcome.converged; ++round) {
       const double before = outcome.last;
       fast_.forget();
-      outcome = fast_.solve(system_, FactorUse::kept, patience_when_steady, iteration_, state, clock);
+      outcome = fast_.solve(system_, FactorUse::kept, patience, iteration_, state, clock);
       iterations += outcome.iterations;
       if (!(outcome.last < std::min(before, outcome.first))) {
         break;

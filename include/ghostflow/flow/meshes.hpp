@@ -1,10 +1,15 @@
 #pragma once
 
+#include <algorithm>
+#include <cmath>
+#include <ghostflow/core/parallel.hpp>
 #include <ghostflow/core/ranks.hpp>
 #include <ghostflow/mesh/alfeld_split.hpp>
 #include <ghostflow/mesh/mesh.hpp>
 #include <ghostflow/mesh/partition.hpp>
 #include <ghostflow/mesh/periodic.hpp>
+#include <ghostflow/mesh/simplex.hpp>
+#include <ghostflow/shape/body.hpp>
 #include <optional>
 #include <utility>
 #include <vector>
@@ -15,7 +20,8 @@ namespace ghostflow::detail {
 template <int D>
 class Meshes {
  public:
-  Meshes(Mesh<D> mesh, const std::vector<SidePair>& periodic, bool splits, const Ranks& ranks)
+  Meshes(Mesh<D> mesh, const std::vector<SidePair>& periodic, bool splits, const Ranks& ranks,
+         const std::vector<Body<D>>& bodies)
       : users_(std::move(mesh)) {
     if (!periodic.empty()) {
       glued_ = glued(users_, periodic);
@@ -24,7 +30,8 @@ class Meshes {
       split_ = glued(alfeld_split(users_), periodic);
     }
     if (ranks.is_distributed()) {
-      unsplit_part_ = Extraction<D>(whole_unsplit(), own_part(whole_unsplit(), ranks)).mesh();
+      Part part = own_part(whole_unsplit(), ranks, cells_at_walls(ranks, bodies));
+      unsplit_part_ = Extraction<D>(whole_unsplit(), std::move(part)).mesh();
       if (splits) {
         split_part_ = Extraction<D>(*split_, unsplit_part_->part().split(D + 1)).mesh();
       }
@@ -45,6 +52,21 @@ class Meshes {
   }
 
  private:
+  /// Those near a wall at t = 0, which take many times the work of the others. Only the first rank looks.
+  [[nodiscard]] std::vector<char> cells_at_walls(const Ranks& ranks,
+                                                 const std::vector<Body<D>>& bodies) const {
+    constexpr double band_cells = 3;
+    std::vector<char> is_near(users_.cells().size());
+    parallel_for(ranks.is_first() && ranks.size() > 1 ? count(is_near) : 0, 1024, [&](int cell) {
+      const double size = users_.cell_size(cell);
+      const Vec<D> x = centroid(users_, users_.cells()[cell]);
+      is_near[cell] = static_cast<char>(std::ranges::any_of(bodies, [&](const Body<D>& body) {
+        return std::abs(signed_distance(body, x, 0, size)) < band_cells * size;
+      }));
+    });
+    return is_near;
+  }
+
   Mesh<D> users_;
   std::optional<Mesh<D>> glued_;
   std::optional<Mesh<D>> split_;

@@ -28,7 +28,7 @@ struct Model {
         scheme(std::move(given_scheme)),
         ranks(scheme.backend.ranks()),
         periodic(periodic_sides(users_problem)),
-        meshes(std::move(given_mesh), periodic, scheme.splits_mesh, ranks),
+        meshes(std::move(given_mesh), periodic, scheme.splits_mesh, ranks, users_problem.bodies),
         unsplit_mesh(meshes.unsplit()),
         mesh(meshes.local()),
         problem(with_repeated_bodies(meshes.whole_unsplit(), users_problem)),

@@ -14,7 +14,7 @@
 namespace ghostflow::detail {
 
 template <int D>
-std::vector<int> cell_owners(const Mesh<D>& mesh, const Ranks& ranks) {
+std::vector<int> cell_owners(const Mesh<D>& mesh, const Ranks& ranks, const std::vector<char>& is_busy) {
   const Adjacency<> graph(ranks.is_first() ? count(mesh.cells()) : 0, [&](const auto& link) {
     for (int facet = 0; ranks.is_first() && facet < count(mesh.facets()); ++facet) {
       if (const auto [a, b] = mesh.facets()[facet].cells; b >= 0) {
@@ -23,13 +23,14 @@ std::vector<int> cell_owners(const Mesh<D>& mesh, const Ranks& ranks) {
       }
     }
   });
-  return ranks.network().partition(graph, count(mesh.cells()));
+  return ranks.network().partition(graph, is_busy);
 }
 
-/// Shares a mesh's cells out, and gives this rank's with their overlap.
+/// Shares a mesh's cells out, and gives this rank's with their overlap. The busy ones are shared out evenly
+/// too.
 template <int D>
-Part own_part(const Mesh<D>& mesh, const Ranks& ranks) {
-  const std::vector<int> owners = cell_owners(mesh, ranks);
+Part own_part(const Mesh<D>& mesh, const Ranks& ranks, const std::vector<char>& is_busy) {
+  const std::vector<int> owners = cell_owners(mesh, ranks, is_busy);
   if (std::ranges::count(owners, ranks.rank()) == 0) {
     fail("The mesh has {} cells, too few for {} ranks. Take fewer ranks.", owners.size(), ranks.size());
   }

@@ -3,6 +3,7 @@
 #include <metis.h>
 #include <petscsys.h>
 
+#include <algorithm>
 #include <array>
 #include <climits>
 #include <cstdint>
@@ -81,9 +82,10 @@ class MpiNetwork final : public Network {
     parcels = std::move(received);
   }
 
-  std::vector<int> partition(const Adjacency<>& graph, int vertices) override {
+  std::vector<int> partition(const Adjacency<>& graph, const std::vector<char>& is_busy) override {
+    const int vertices = count(is_busy);
     std::vector<int> owners =
-        rank_ == 0 && size_ > 1 && vertices > size_ ? by_metis(graph, vertices) : std::vector<int>(vertices);
+        rank_ == 0 && size_ > 1 && vertices > size_ ? by_metis(graph, is_busy) : std::vector<int>(vertices);
     begin(Call::partition, vertices);
     petsc_call(MPI_Bcast(owners.data(), vertices, MPI_INT, 0, comm_));
     return owners;
@@ -178,19 +180,25 @@ class MpiNetwork final : public Network {
                        : "The ranks are in different calls of the solver. Let every rank make each call."};
   }
 
-  [[nodiscard]] std::vector<int> by_metis(const Adjacency<>& graph, idx_t vertices) const {
+  [[nodiscard]] std::vector<int> by_metis(const Adjacency<>& graph, const std::vector<char>& is_busy) const {
+    constexpr int fewest_busy = 100;  // for each rank: fewer do not repay the longer cuts
+    idx_t vertices = count(is_busy);
+    idx_t constraints = std::ranges::count(is_busy, 1) / size_ < fewest_busy ? 1 : 2;
+    std::vector<idx_t> weights;
     std::vector<idx_t> starts{0};
     std::vector<idx_t> edges;
     for (int vertex = 0; vertex < vertices; ++vertex) {
       edges.insert(edges.end(), graph[vertex].begin(), graph[vertex].end());
       starts.push_back(count(edges));
+      weights.push_back(1);
+      weights.insert(weights.end(), constraints - 1, is_busy[vertex]);
     }
-    idx_t constraints = 1;
+    std::array<real_t, 2> imbalance{1.01F, 1.1F};
     idx_t parts = size_;
     idx_t cut = 0;
     std::vector<idx_t> owners(vertices);
-    if (METIS_PartGraphRecursive(&vertices, &constraints, starts.data(), edges.data(), nullptr, nullptr,
-                                 nullptr, &parts, nullptr, nullptr, nullptr, &cut,
+    if (METIS_PartGraphRecursive(&vertices, &constraints, starts.data(), edges.data(), weights.data(),
+                                 nullptr, nullptr, &parts, nullptr, imbalance.data(), nullptr, &cut,
                                  owners.data()) != METIS_OK) {
       fail("METIS could not part {} cells among {} ranks. Give the first rank more memory.", vertices, size_);
     }
