@@ -35,6 +35,7 @@ else()
   target_include_directories(ghostflow SYSTEM INTERFACE "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>")
 endif()
 ghostflow_link_dependencies(ghostflow)
+include(cmake/precompiled/targets.cmake)
 
 if(GHOSTFLOW_INSTALL)
   include(cmake/install.cmake)

@@ -9,11 +9,11 @@ install(TARGETS ghostflow EXPORT ghostflow-targets INCLUDES DESTINATION "${CMAKE
 install(EXPORT ghostflow-targets NAMESPACE ghostflow:: DESTINATION "${package_folder}")
 
 write_basic_package_version_file(ghostflow-config-version.cmake
-                                 COMPATIBILITY SameMinorVersion ARCH_INDEPENDENT)
+                                 COMPATIBILITY AnyNewerVersion ARCH_INDEPENDENT)
 install(FILES cmake/ghostflow-config.cmake cmake/dependencies.cmake
               "${PROJECT_BINARY_DIR}/ghostflow-config-version.cmake"
         DESTINATION "${package_folder}")
-install(DIRECTORY cmake/components DESTINATION "${package_folder}")
+install(DIRECTORY cmake/components cmake/precompiled DESTINATION "${package_folder}")
 
 if(PROJECT_IS_TOP_LEVEL)
   set(CPACK_GENERATOR TGZ)

@@ -37,29 +37,22 @@ if(GHOSTFLOW_SANITIZE)
   target_compile_options(ghostflow_own_options INTERFACE -O1 -g1)
 endif()
 
-# The solver takes a minute to compile, so the project's programs share one copy for each dimension. A 2D
-# program need not wait for the 3D one.
-set(precompiled "${PROJECT_SOURCE_DIR}/cmake/precompiled")
-set(unshared "$<NOT:$<BOOL:$<TARGET_PROPERTY:PRECOMPILE_HEADERS_REUSE_FROM>>>")
-add_library(ghostflow_2d STATIC EXCLUDE_FROM_ALL "${precompiled}/solver_2d.cpp" "${precompiled}/backend.cpp")
+# The project's programs share the compiled solvers, and get these options through them.
 target_link_libraries(ghostflow_2d PUBLIC ghostflow_own_options)
-target_compile_options(ghostflow_2d INTERFACE "$<${unshared}:SHELL:-include \"${precompiled}/declarations_2d.hpp\">")
-add_library(ghostflow_3d STATIC EXCLUDE_FROM_ALL "${precompiled}/solver_3d.cpp")
-target_link_libraries(ghostflow_3d PUBLIC ghostflow_2d)
-target_compile_options(ghostflow_3d INTERFACE "$<${unshared}:SHELL:-include \"${precompiled}/declarations_3d.hpp\">")
 
-# With the tests there are enough programs for a precompiled header to pay. It holds those declarations.
+# With the tests there are enough programs for a precompiled header to pay. It holds the solvers' declarations.
 if(GHOSTFLOW_BUILD_TESTS)
   file(CONFIGURE OUTPUT empty.cpp CONTENT "")
   add_library(ghostflow_header OBJECT "${PROJECT_BINARY_DIR}/empty.cpp")
   target_link_libraries(ghostflow_header PRIVATE ghostflow_own_options)
-  target_precompile_headers(ghostflow_header PRIVATE "${precompiled}/declarations_3d.hpp")
+  target_precompile_headers(ghostflow_header PRIVATE "${PROJECT_SOURCE_DIR}/cmake/precompiled/declarations_3d.hpp")
 endif()
 
 # For a target that links ghostflow_2d, and has no compiler flag from another library.
 function(ghostflow_share_header target)
   if(TARGET ghostflow_header)
     target_precompile_headers(${target} REUSE_FROM ghostflow_header)
+    set_target_properties(${target} PROPERTIES GHOSTFLOW_HAS_DECLARATIONS ON)
   endif()
 endfunction()
 

@@ -8,7 +8,7 @@
 namespace gf = ghostflow;
 
 int main() {
-  // From the tail round the nose and back. gf::read_outline("wing.dat") gives such points from a file.
+  // From the tail round the nose and back. gf::read_points("wing.dat") gives such points from a file.
   std::vector<gf::Vec<2>> points;
   for (int i = -40; i <= 40; ++i) {
     const double x = (1 - std::cos(std::numbers::pi * i / 40)) / 2;

@@ -14,10 +14,9 @@ set_source_files_properties(main.cpp PROPERTIES COMPILE_OPTIONS -O0)
 # The small cases tagged [sanitized] run again under the sanitizers, with a solver of their own. -Og compiles it soonest.
 # It still takes longest, so it comes first.
 if(NOT GHOSTFLOW_SANITIZE)
-  # These halve its compile time, and ASan finds what the checks that they drop would.
+  # ASan finds what these checks would.
   add_library(lean_sanitizers INTERFACE)
-  target_compile_options(lean_sanitizers INTERFACE -fno-sanitize=null,object-size,vptr
-                         $<$<CXX_COMPILER_ID:GNU>:--param=asan-instrumentation-with-call-threshold=0>)
+  target_compile_options(lean_sanitizers INTERFACE -fno-sanitize=null,object-size,vptr)
   add_executable(sanitized_tests awkward_input_test.cpp periodic_test.cpp)
   set_target_properties(sanitized_tests PROPERTIES UNITY_BUILD ON)
   target_include_directories(sanitized_tests PRIVATE .)
@@ -35,7 +34,7 @@ target_compile_definitions(ghostflow_tests PRIVATE GHOSTFLOW_TEST_DATA="${CMAKE_
 target_link_libraries(ghostflow_tests PRIVATE validation_cases Catch2::Catch2 ghostflow_test_runner)
 ghostflow_share_header(ghostflow_tests)
 # The time goes into the precompiled solver, so the cases themselves need little optimisation.
-target_compile_options(ghostflow_tests PRIVATE -Og)
+target_compile_options(ghostflow_tests PRIVATE -O1)
 # In a unity build g++ takes each test file for a header, where an unnamed namespace would be a mistake.
 target_compile_options(ghostflow_tests PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
 
@@ -51,7 +50,7 @@ foreach(component IN LISTS GHOSTFLOW_COMPONENTS)
   # CGAL is slow to compile, so its test calls the drivers' copy.
   target_link_libraries(${component}_test PRIVATE ghostflow_3d Catch2::Catch2
                         ghostflow::${component} $<$<STREQUAL:${component},cgal>:driver_cgal>)
-  target_compile_options(${component}_test PRIVATE -Og $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
+  target_compile_options(${component}_test PRIVATE -O1 $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
   target_link_libraries(ghostflow_tests PRIVATE ${component}_test)
 endforeach()
 

@@ -83,7 +83,7 @@ TEST_CASE("a mesh from arrays finds its facets and refuses bad cells") {
   const gf::Mesh<2> mesh(corners, {{0, 1, 2}, {0, 3, 2}}, {{"floor", {{1, 0}}}});
   CHECK(mesh.facets().size() == 5);
   CHECK(mesh.boundary_names() == std::vector<std::string>{"floor", "unnamed"});
-  CHECK(mesh.volume(1) == Approx(1));
+  CHECK(mesh.cell_volume(1) == Approx(1));
   CHECK_THROWS_WITH(gf::Mesh<2>(corners, {{0, 1, 4}}), Contains("vertex 4"));
   CHECK_THROWS_WITH(gf::Mesh<2>(corners, {{0, 1, 1}}), Contains("flat"));
   CHECK_THROWS_WITH(gf::Mesh<2>(corners, {{0, 1, 2}, {2, 1, 0}}), Contains("overlap"));

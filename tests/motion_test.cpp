@@ -26,15 +26,20 @@ TEST_CASE("motions add, and a body's centre follows them") {
 
 TEST_CASE("a motion given by functions of time has their derivatives as its velocities") {
   const gf::Motion<2> heave([](double t) { return Point(t * t, std::sin(t)); });
-  const auto pose = (heave + gf::turning<2>({1, 2}, [](double t) { return std::exp(t); })).pose(0.7, 0.01);
+  const auto pose =
+      gf::detail::pose_of((heave + gf::turning<2>({1, 2}, [](double t) { return std::exp(t); })), 0.7, 0.01);
   CHECK((pose.velocity - Point(1.4, std::cos(0.7))).norm() < 1e-10);
   CHECK(pose.angular_velocity == Approx(std::exp(0.7)).epsilon(1e-10));
 
   const auto tumble = gf::turning<3>({0, 0, 0}, [](double t) { return gf::Vec<3>(t, t * t, 1); });
   const gf::Vec<3> point(1, 2, 3);
-  const gf::Vec<3> moved =
-      (tumble.pose(0.5001, 0.01).to_world(point) - tumble.pose(0.4999, 0.01).to_world(point)) / 2e-4;
-  CHECK((tumble.pose(0.5, 0.01).velocity_at(tumble.pose(0.5, 0.01).to_world(point)) - moved).norm() < 1e-6);
+  const gf::Vec<3> moved = (gf::detail::pose_of(tumble, 0.5001, 0.01).to_world(point) -
+                            gf::detail::pose_of(tumble, 0.4999, 0.01).to_world(point)) /
+                           2e-4;
+  CHECK((gf::detail::pose_of(tumble, 0.5, 0.01)
+             .velocity_at(gf::detail::pose_of(tumble, 0.5, 0.01).to_world(point)) -
+         moved)
+            .norm() < 1e-6);
 }
 
 TEST_CASE("steady flow reads a motion's velocity whatever the viscous time") {

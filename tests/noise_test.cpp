@@ -26,7 +26,7 @@ TEST_CASE("The noise measure equals SciPy's", "[noise]") {
           {0.14, 71, {}, 0.04990475878590535, 0.021359727185637997},
           {0.0014, 7142, {}, 0.0838718447082353, 0.04968665526582608},
           {0.125, 80, {}, 0.05654849237122525, 0.02119067391137813},
-          {0.05, 40, {.cut_off = 3, .from = 0, .to = 2.01}, 0.0811207449626189, 0.02849729879757589},
+          {0.05, 40, {.cut_off = 3, .from = 0, .until = 2.01}, 0.0811207449626189, 0.02849729879757589},
       }));
   const gf::Noise noise = gf::noise(rough_wave(steps, time_step), time_step, options).value_or(gf::Noise{});
   CHECK(noise.max == Approx(max).epsilon(1e-8));
@@ -37,14 +37,14 @@ TEST_CASE("There is no noise measure for a short or a coarse history", "[noise]"
   CHECK(gf::noise(rough_wave(89, 0.1), 0.1).has_value());
   CHECK_FALSE(gf::noise(rough_wave(88, 0.1), 0.1).has_value());
   CHECK_FALSE(gf::noise({}, 0.1).has_value());
-  CHECK_FALSE(gf::noise(rough_wave(9, 0.1), 0.1, {.from = 0, .to = 0.5}).has_value());
+  CHECK_FALSE(gf::noise(rough_wave(9, 0.1), 0.1, {.from = 0, .until = 0.5}).has_value());
   CHECK_FALSE(gf::noise(rough_wave(40, 0.35), 0.35).has_value());
 }
 
 TEST_CASE("The noise measure refuses bad numbers", "[noise]") {
   auto signal = rough_wave(100, 0.1);
   CHECK_THROWS_WITH(gf::noise(signal, 0), Contains("time step is 0"));
-  CHECK_THROWS_WITH(gf::noise(signal, 0.1, {.from = 5, .to = 2}), Contains("window"));
+  CHECK_THROWS_WITH(gf::noise(signal, 0.1, {.from = 5, .until = 2}), Contains("window"));
   signal[4] = NAN;
   CHECK_THROWS_WITH(gf::noise(signal, 0.1), Contains("t = 0.5"));
 }

@@ -137,7 +137,7 @@ TEST_CASE("A VTK series holds the start and the last step and no older frames", 
   folder.write("R&D/fluid_edited.vtu", "the user's");
   auto solver = drifting();
   gf::run(solver, 0.15, gf::VtkSeries{folder / "R&D", {.every = 2}},
-          gf::VtkSeries{folder / "late.pvd", {.from_time = 0.15}},
+          gf::VtkSeries{folder / "late.pvd", {.from = 0.15}},
           [&](const auto&) { CHECK_THAT(folder.read("R&D.pvd"), Catch::EndsWith("</VTKFile>\n")); });
   CHECK(files_in(folder / "R&D") == std::vector<std::string>{"fluid_000000.vtu", "fluid_000002.vtu",
                                                              "fluid_000003.vtu", "fluid_edited.vtu",

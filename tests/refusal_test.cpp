@@ -48,6 +48,23 @@ TEST_CASE("bad numbers are refused by name") {
   CHECK_THROWS_WITH(gf::oscillation<2>({.amplitude = {1, 0}}), Contains("frequency is 0"));
 }
 
+TEST_CASE("two components are refused for a vector in 3D") {
+  CHECK_THROWS_WITH(gf::ball<3>({1, 1}, 1), Contains("{1, 1} has two components"));
+  CHECK_THROWS_WITH(gf::translation<3>({3, 1}), Contains("give finite numbers"));
+}
+
+TEST_CASE("a free body neither holds steady flow, nor floats on a part that lies beyond the mesh") {
+  const auto mesh = gf::box_mesh<2>({0, 0}, {1, 1}, 0.1);
+  const gf::Problem<2> adrift{
+      .fluid = {.viscosity = 1},
+      .boundaries = {{"left", gf::Periodic{"right"}}, {"top", gf::Slip{}}, {"bottom", gf::Slip{}}},
+      .bodies = {{.name = "pebble", .shape = disc(), .dynamics = gf::Dynamics<2>{.density = 1}}}};
+  CHECK_THROWS_WITH(gf::Solver(mesh, adrift, {}, gf::Steady{}), Contains("not determined"));
+  auto problem = closed_box(gf::ball<2>({0.5, 1}, 0.25));
+  problem.bodies[0].dynamics = gf::Dynamics<2>{.mass = 1, .inertia = 1, .gravity = {0, -10}};
+  CHECK_THAT(refusal(problem), Contains("cannot be weighed"));
+}
+
 TEST_CASE("bodies need a name, a shape and a way to move their wall") {
   auto problem = closed_box({});
   CHECK_THAT(refusal(problem), Contains("\"pebble\" has no shape"));

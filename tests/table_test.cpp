@@ -14,9 +14,7 @@ namespace gf = ghostflow;
 using Catch::Contains;
 using Points = std::vector<gf::Vec<2>>;
 
-Points outline(const std::string& bytes) {
-  return gf::read_outline(ScratchFolder().write("wing.dat", bytes));
-}
+Points outline(const std::string& bytes) { return gf::read_points(ScratchFolder().write("wing.dat", bytes)); }
 
 template <int D = 2>
 gf::Motion<D> motion(const std::string& bytes, const gf::Vec<D>& centre = gf::Vec<D>::Zero()) {
@@ -70,7 +68,7 @@ TEST_CASE("a motion's table gives back a parabola, with its velocity, however it
       "# t x angle\n0 1 0\n0.5 1.25 1\n2 5 4\n3 10 6\n",
       "t,body,fx,x,angle\n0.5,a,9,1.25,1\n1,a,9,2,2\n3,a,9,10,6\n");
   CAPTURE(text);
-  const auto pose = motion(text, gf::Vec<2>(1, 2)).pose(1.5, 0.01);
+  const auto pose = gf::detail::pose_of(motion(text, gf::Vec<2>(1, 2)), 1.5, 0.01);
   CHECK(pose.to_world({1, 2}).isApprox(gf::Vec<2>(3.25, 2)));
   CHECK(pose.velocity.isApprox(gf::Vec<2>(3, 0), 1e-9));
   CHECK(pose.angle == Approx(3));
@@ -82,7 +80,7 @@ TEST_CASE("a motion's spline is of fourth order, and its angles may be in degree
   for (int i = 0; i <= 40; ++i) {
     text += fmt::format("{},{},{}\n", i / 10.0, std::sin(i / 10.0), 9 * i);
   }
-  const auto pose = motion<3>(text).pose(2.05, 0.01);
+  const auto pose = motion<3> gf::detail::pose_of((text), 2.05, 0.01);
   CHECK(pose.displacement.z() == Approx(std::sin(2.05)).margin(5.0 / 384 * 1e-4));
   CHECK(pose.angular_velocity.isApprox(gf::Vec<3>(0, std::numbers::pi / 2, 0), 1e-9));
 }

@@ -6,7 +6,6 @@ import unittest
 from source_tree import ROOT
 
 CPP_BLOCK = r"^[ \t]*```cpp\n(.*?)^[ \t]*```"
-SOURCE_MARK = r"^[ \t]*<!-- from (\S+) -->[ \t]*\n"
 FLAGS = re.MULTILINE | re.DOTALL
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
@@ -28,17 +27,23 @@ class Docs(unittest.TestCase):
         blocks = re.findall(CPP_BLOCK, (ROOT / "README.md").read_text(encoding="utf-8"), FLAGS)
         self.assertEqual(blocks[:1], [(ROOT / "examples/first_program.cpp").read_text(encoding="utf-8")])
 
-    def test_marked_blocks_stand_in_the_files_that_they_name(self) -> None:
+    def test_each_block_of_code_stands_in_an_example_or_a_test(self) -> None:
+        files = [*ROOT.glob("examples/*.cpp"), *ROOT.glob("tests/**/*.cpp")]
+        sources = [without_indentation(file.read_text(encoding="utf-8")) for file in files]
         for page in PAGES:
             text = page.read_text(encoding="utf-8")
-            blocks = re.findall(SOURCE_MARK + r"\s*?" + CPP_BLOCK, text, FLAGS)
             with self.subTest(page=page.name):
-                marks = re.findall(SOURCE_MARK, text, FLAGS)
-                self.assertEqual([path for path, _ in blocks], marks, "a mark has no C++ block after it")
-            for path, block in blocks:
-                with self.subTest(page=page.name, source=path):
-                    source = without_indentation((ROOT / path).read_text(encoding="utf-8"))
-                    self.assertTrue(without_indentation(block) in source, f"{path} does not hold:\n{block}")
+                blocks = re.findall(CPP_BLOCK, text, FLAGS)
+                lost = [
+                    block
+                    for block in blocks
+                    if not any(without_indentation(block) in code for code in sources)
+                ]
+                self.assertEqual(lost, [])
+                unfenced = re.findall(
+                    r"^    [^\n]*(?:gf::|solver\.|#include)", re.sub(CPP_BLOCK, "", text, flags=FLAGS), FLAGS
+                )
+                self.assertEqual(unfenced, [])
 
     def test_links_lead_to_files_and_headings(self) -> None:
         for page in PAGES:

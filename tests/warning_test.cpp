@@ -24,6 +24,45 @@ std::vector<std::string> warnings_about(const gf::Shape<2>& shape) {
   return warnings.said;
 }
 
+TEST_CASE("walls that slide within a cell of each other are reported, and those that move as one are not") {
+  const auto mesh = gf::box_mesh<2>({0, 0}, {1, 1}, 0.04);
+  const auto warnings_with = [&](double gap, const gf::Motion<2>& first, const gf::Motion<2>& second) {
+    Warnings warnings;
+    const gf::Solver solver(mesh,
+                            {.fluid = {.viscosity = 1},
+                             .boundaries = all_sides(mesh),
+                             .bodies = {{"wheel", gf::ball<2>({0.3, 0.5}, 0.2), first},
+                                        {"shoe", gf::ball<2>({0.65 + gap, 0.5}, 0.15), second}}},
+                            warnings.settings(0.01));
+    return warnings.said;
+  };
+  const auto spin = gf::rotation<2>({.centre = {0.3, 0.5}, .angular_velocity = 1});
+  const auto tight = warnings_with(0.005, spin, {});
+  REQUIRE(tight.size() == 1);
+  CHECK_THAT(tight[0], Contains(R"("wheel" and "shoe")"));
+  CHECK(warnings_with(0.06, spin, {}).empty());
+  CHECK(warnings_with(0.005, spin, spin).empty());
+}
+
+TEST_CASE("a level set with the wrong sign, and gravity that is given twice, are reported") {
+  const auto mesh = gf::box_mesh<2>({0, 0}, {1, 1}, 0.04);
+  gf::Problem<2> problem{
+      .fluid = {.viscosity = 1},
+      .boundaries = all_sides(mesh),
+      .bodies = {{"disc", [](const Point& x) { return (x - Point(0.5, 0.5)).norm() - 0.2; }}}};
+  problem.boundaries[0].condition = gf::Outflow{};
+  Warnings warnings;
+  const gf::Solver inside_out(mesh, problem, warnings.settings(0.01));
+  problem.bodies[0].shape = ~problem.bodies[0].shape;
+  problem.bodies[0].dynamics = gf::Dynamics<2>{.density = 2, .gravity = {0, -10}};
+  const gf::Solver sound(mesh, problem, warnings.settings(0.01));
+  problem.body_force = gf::VectorField<2>(0, -10);
+  const gf::Solver twice(mesh, problem, warnings.settings(0.01));
+  REQUIRE(warnings.said.size() == 2);
+  CHECK_THAT(warnings.said[0], Contains("positive in the solid"));
+  CHECK_THAT(warnings.said[1], Contains("one place only"));
+}
+
 TEST_CASE("a thin part of a thick body is reported, with the size that it needs") {
   const auto hub = gf::ball<2>({0.3, 0.5}, 0.15);
   const auto fin = warnings_about(hub | gf::box<2>({0.3, 0.5}, {0.8, 0.506}));

@@ -36,6 +36,13 @@ PUBLISHED = {
     "settling-e4": "Settling sphere, E4",
     "spring": "Cylinder on a spring",
 }
+SOURCES = (
+    "The published values are those of Nabh (1998) for 2D-1, FeatFlow for 2D-2, John (2004) for 2D-3, and Braack "
+    "and Richter (2006) for 3D-1Z; of a solids4foam run of Wan and Turek's case, good to about 0.8%, for the "
+    "oscillating cylinder; of Sangani and Acrivos (1982) for the array; of von Wahl, Richter, Lehrenfeld, Heiland "
+    "and Minakowski (2019) for the rotating cylinder; of Glowinski et al. (2001) and Wan and Turek (2006) for the "
+    "settling disc; and of ten Cate et al. (2002) for the sphere. The rest are closed forms or series."
+)
 LIMITS = ("thin-wall", "high-reynolds", "acceleration")
 BODY_FITTED = "body-fitted"
 # The further coarsenings that show the order.
@@ -169,8 +176,9 @@ def write(runs: Runs, coarsening: float, folder: Path) -> Path:
         "`benchmarks/run validation`, with the default policies unless stated, and each run on one thread. "
         f"Hardware: {hardware()}. Coarsening: {coarsening:g}.",
         "A difference is relative to the published value, or for the oscillating cylinder to its peak. "
-        "An error's is absolute, and an order may exceed its value.",
+        "Where that value is 0 it is absolute. An order may exceed its value.",
         published_table({case: main[case] for case in PUBLISHED if case in main}),
+        SOURCES,
     ]
     if series := {case: sizes for case, sizes in runs.items() if len(sizes) > 1}:
         blocks += [

@@ -59,7 +59,7 @@ inline Outcome moving_ball(double coarsening) {
                  gf::pressure_l2_error(solver, &Swirl::pressure, gf::PressureLevel::up_to_a_constant));
   };
   const Place coarse = errors(0.2 * coarsening);
-  const Place orders = coarse.cwiseQuotient(errors(0.1 * coarsening)).array().log() / std::log(2);
+  const Place orders = coarse.cwiseQuotient(errors(0.1 * coarsening)).array().log() / std::numbers::ln2;
   outcome.figures = {{"Order of u in L²", orders[0], 3, 0.1, {}, true},
                      {"Order of u in H¹", orders[1], 2, 0.1, {}, true},
                      {"Order of p in L²", orders[2], 2, 0.1, {}, true}};

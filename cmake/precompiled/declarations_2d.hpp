@@ -1,6 +1,6 @@
 #pragma once
 
-// Forced into each of the project's own programs, so that they share one compiled copy of the solver.
+// Forced into each file that links ghostflow::compiled_2d, so that they share one copy of the solver.
 
 #include <ghostflow/ghostflow.hpp>
 

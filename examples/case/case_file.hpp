@@ -195,7 +195,7 @@ Case<D> read_case(const Entry& root, const std::filesystem::path& file) {
   Options options = read_options(root, file);
   gf::Problem<D> problem = read_problem<D>(root);
   for (std::size_t i = 0; i < problem.bodies.size(); ++i) {
-    if (const double last = parts_of(problem.bodies[i].motion).last_time;
+    if (const double last = gf::detail::parts_of(problem.bodies[i].motion).last_time;
         last < last_step_time(options) - 1e-6 * options.time_step) {
       root["body"].items()[i]["motion"].refuse(
           fmt::format("its table ends at t = {:g}, before the run does. Lengthen it, or end sooner.", last));

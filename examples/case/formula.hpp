@@ -28,8 +28,8 @@ class Formula {
       Compiled trial(text);
       for (const auto& [name, address] : trial.parser.GetUsedVar()) {
         if (name.size() > 1 || allowed.find(name) == std::string::npos) {
-          gf::detail::fail("the formula \"{}\" has \"{}\", but here it may use only {}{}pi and e.", text,
-                           name, fmt::join(allowed, ", "), allowed.empty() ? "" : ", ");
+          gf::detail::fail(R"(the formula "{}" has "{}", but here it may use only {}{}pi and e.)", text, name,
+                           fmt::join(allowed, ", "), allowed.empty() ? "" : ", ");
         }
         used_ += name;
       }
@@ -83,7 +83,7 @@ class Formula {
       if (text[at + 1] != '=' &&
           (at == 0 || std::string_view("<>!").find(text[at - 1]) == std::string::npos)) {
         gf::detail::fail(
-            "the formula \"{}\" has a lone \"=\". Give only the right-hand side, and compare with \"==\".",
+            R"(the formula "{}" has a lone "=". Give only the right-hand side, and compare with "==".)",
             text);
       }
     }

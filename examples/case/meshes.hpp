@@ -31,7 +31,7 @@ inline gf::Outline read_outline(const Entry& entry) {
     outline.push_back({corner});
   }
   if (const Entry sides = entry["sides"]; sides.is_text()) {
-    std::ranges::for_each(outline, [&](gf::Corner& corner) { corner.side = sides.text(); });
+    std::ranges::for_each(outline, [&](gf::Corner& corner) { corner.boundary = sides.text(); });
   } else if (sides) {
     const std::vector<Entry> names = sides.items("a name, or a list of one for each side");
     if (names.size() != outline.size()) {
@@ -39,7 +39,7 @@ inline gf::Outline read_outline(const Entry& entry) {
                                names.size(), outline.size()));
     }
     for (std::size_t i = 0; i < names.size(); ++i) {
-      outline[i].side = names[i].text();
+      outline[i].boundary = names[i].text();
     }
   }
   return outline;

@@ -31,7 +31,7 @@ gf::Shape<D> read_special_shape(const Entry& kind) {
     kind.allow({"from", "to", "radius"});
     return gf::cylinder<3>(kind["from"].vector<3>(), kind["to"].vector<3>(), kind["radius"].number());
   } else {
-    const auto points = kind.is_text() ? gf::read_outline(kind.path()) : read_points(kind);
+    const auto points = kind.is_text() ? gf::read_points(kind.path()) : read_points(kind);
     return name == "polygon" ? cgal::polygon(points) : cgal::airfoil(points);
   }
 }

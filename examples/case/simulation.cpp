@@ -155,9 +155,9 @@ void solve(const Case<D>& job, const Request& request, gf::Solver<D>& solver) {
   if (!job.probes.empty()) {
     probes.emplace(folder / "probes.csv", job.probes);
   }
-  ranks_of(solver).together([] {});  // all have tried their files
+  gf::detail::ranks_of(solver).together([] {});  // all have tried their files
   if (request.overwrite) {
-    ranks_of(solver).on_first([&] { remove_old_results(folder); });
+    gf::detail::ranks_of(solver).on_first([&] { remove_old_results(folder); });
   }
   for (const int signal :
        {SIGINT, SIGTERM, SIGUSR1}) {  // mpirun passes the last on, and kills after the others
@@ -174,7 +174,7 @@ void solve(const Case<D>& job, const Request& request, gf::Solver<D>& solver) {
     }
     progress(solver);
     is_last = gf::detail::steps_left(solver, end_time) <= 0;
-    const auto caught = static_cast<int>(ranks_of(solver).max(stop_signal));
+    const auto caught = static_cast<int>(gf::detail::ranks_of(solver).max(stop_signal));
     const bool stops = caught != 0;
     if (!is_last &&
         (stops || (job.checkpoint_every > 0 && solver.statistics().steps % job.checkpoint_every == 0))) {
@@ -201,7 +201,7 @@ void run_case(const Entry& root, const Request& request) {
   Case<D> job = read_case<D>(root, request.file);
   std::string& folder = job.options.output.folder;
   folder = request.folder.empty() ? folder : request.folder;
-  request.backend.ranks().on_first([&] {
+  gf::detail::ranks_of(request.backend).on_first([&] {
     if (const char* note =
             std::getenv("GHOSTFLOW_FOLDER_NOTE")) {  // for examples/run, which draws the pictures
       gf::detail::OutputFile(note).write(folder);
@@ -248,7 +248,7 @@ void run_command(int argc, char** argv, const gf::AnyBackend& backend) {
       app.add_flag("--resume", request.resume, "Go on from the folder's checkpoint")->excludes(checks);
   app.add_flag("--overwrite", request.overwrite, "Replace an earlier run's results")->excludes(resumes);
   std::vector<char*> words(argv, argv + argc);
-  if (backend.ranks().is_distributed()) {
+  if (gf::detail::ranks_of(backend).is_distributed()) {
     app.footer("Options for PETSc, such as -ksp_view, may follow the case.");
     words = without_petsc_options(words);
   }
@@ -264,7 +264,7 @@ void run_command(int argc, char** argv, const gf::AnyBackend& backend) {
 }  // namespace
 
 int simulate(int argc, char** argv, const gf::AnyBackend& backend) {
-  const gf::detail::Ranks& ranks = backend.ranks();
+  const gf::detail::Ranks& ranks = gf::detail::ranks_of(backend);
   // All ranks have the same report and the same error, and the first prints them.
   if (!ranks.is_first() && std::freopen("/dev/null", "w", stdout) == nullptr) {
     return EXIT_FAILURE;

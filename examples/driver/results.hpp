@@ -44,7 +44,7 @@ class Results {
     const OutputOptions& output = options_.output;
     gf::detail::require_replaceable(summary_file());
     if (const int every = output.vtk_every.value_or(0); every > 0) {
-      fields_.emplace(folder_ / "flow", gf::VtkOptions{.every = every, .from_time = output.vtk_from});
+      fields_.emplace(folder_ / "flow", gf::VtkSeriesOptions{.every = every, .from = output.vtk_from});
     }
     if (!output.mesh_file.empty()) {
       std::error_code ignored;
@@ -75,7 +75,7 @@ class Results {
   void operator()(const gf::Solver<D>& solver) {
     if (!std::exchange(has_stepped_, true)) {
       // If this run fails, an earlier run's summary must not pass for its own.
-      ranks_of(solver).on_first([&] { std::filesystem::remove(summary_file()); });
+      gf::detail::ranks_of(solver).on_first([&] { std::filesystem::remove(summary_file()); });
     }
     forces_(solver);
     if (fields_) {
@@ -95,7 +95,7 @@ class Results {
     print_phases(summary);
     print_figures(summary);
     // A path need not be UTF-8, as JSON must.
-    ranks_of(solver).on_first([&] {
+    gf::detail::ranks_of(solver).on_first([&] {
       gf::detail::replace_file(summary_file(),
                                summary.dump(2, ' ', false, Json::error_handler_t::replace) + '\n');
     });

@@ -74,7 +74,8 @@ Json statistics_json(const gf::Solver<D>& solver, const gf::Statistics& statisti
           {"iterations_per_step", static_cast<double>(statistics.iterations) / steps},
           {"fallback_steps", statistics.fallback_steps},
           {"ranks", solver.ranks()},
-          {"peak_memory_bytes", std::llround(ranks_of(solver).max(static_cast<double>(peak_memory_bytes())))},
+          {"peak_memory_bytes",
+           std::llround(gf::detail::ranks_of(solver).max(static_cast<double>(peak_memory_bytes())))},
           {"phase_seconds", phases},
           {"divergence_l2", gf::divergence_l2(solver)}};
 }

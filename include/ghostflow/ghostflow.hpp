@@ -46,3 +46,6 @@
 #include <ghostflow/shape/transform.hpp>
 #include <ghostflow/time/bdf.hpp>
 #include <ghostflow/time/steady.hpp>
+
+/// All of the library. What is in `detail` is not public.
+namespace ghostflow {}

@@ -115,7 +115,8 @@ TEST_CASE("an airfoil's samples become a smooth curve, with a sharp or a blunt e
 
 TEST_CASE("an outline's corners raise the penalty, and its smooth parts do not") {
   const auto corner_distance = [](const gf::Shape<2>& shape, const Point& x) {
-    return parts_of(shape).tree.corner_distance([&](int i) { return parts_of(shape).level_sets[i](x, 0); });
+    return gf::detail::parts_of(shape).tree.corner_distance(
+        [&](int i) { return gf::detail::parts_of(shape).level_sets[i](x, 0); });
   };
   const Points points = foil(40, 0);
   CHECK(corner_distance(cgal::airfoil(points), points[20]) == Approx((points[20] - points[0]).norm()));
@@ -168,7 +169,7 @@ TEST_CASE("a polyhedron with a cavity knows its distance, and can be placed") {
             Approx(expected).margin(std::abs(expected) < 0.15 ? 1e-12 : 0.3 * std::abs(expected)));
   }
   const auto placed = gf::transformed(shape, {.scale = 2, .angle = {0, 0, pi / 2}, .shift = {10, 0, 0}});
-  CHECK(parts_of(placed).centre.isApprox(Place(6, 4, 4)));
+  CHECK(gf::detail::parts_of(placed).centre.isApprox(Place(6, 4, 4)));
   CHECK(depth<3>(placed, {9.9, 1, 1}) == Approx(0.1));
 }
 
@@ -216,14 +217,14 @@ TEST_CASE("public airfoils and polygons have their known figures", "[shared]") {
                                                                  {"flap.csv", 0.0118698419},
                                                                  {"tank.dat", 97786.3951}}));
   CAPTURE(name);
-  const Points points = gf::read_outline(*folder / name);
+  const Points points = gf::read_points(*folder / name);
   CHECK(area_of(points) == Approx(area).epsilon(1e-8));
   const Point reach = Point::Constant(0.6 * length_of(points));
   const double volume =
       volume_of<2>(cgal::read_shape<2>(*folder / name), points[0] - reach, points[0] + reach, 60);
   // A smooth curve bulges a little beyond its samples.
   CHECK(volume / area == Approx(name == "tank.dat" ? 1 : 1.002).margin(name == "tank.dat" ? 1e-5 : 0.00198));
-  CHECK_THROWS_WITH(gf::read_outline(*folder / "naca2412_placeholders.dat"),
+  CHECK_THROWS_WITH(gf::read_points(*folder / "naca2412_placeholders.dat"),
                     Contains("line 2") && Contains("......"));
 }
 

@@ -25,6 +25,11 @@ std::map<std::string, double> boundary_lengths(const gf::Mesh<2>& mesh) {
   return lengths;
 }
 
+TEST_CASE("a corner names the sides from it on") {
+  const gf::Outline triangle{gf::Corner{.position = {0, 0}, .boundary = "rim"}, {{1, 0}}, {{0, 1}}};
+  CHECK(driver::cgal::polygon_mesh(triangle, {}, 0.5).boundary_names() == std::vector<std::string>{"rim"});
+}
+
 TEST_CASE("a polygon's mesh keeps its area and its named sides, and follows the size function") {
   const gf::Outline step{{{0, 1}, "floor"},  {{1, 1}},         {{1, 0}},
                          {{6, 0}, "outlet"}, {{6, 2}, "roof"}, {{0, 2}, "inlet"}};
@@ -47,7 +52,7 @@ TEST_CASE("a polygon's mesh keeps its area and its named sides, and follows the 
     const double share = edges.mean() / size(mesh.vertices()[mesh.cells()[cell][0]]);
     largest = std::max(largest, share);
     mean += share / static_cast<double>(mesh.cells().size());
-    least_sine = std::min(least_sine, 2 * mesh.volume(cell) * edges.minCoeff() / edges.prod());
+    least_sine = std::min(least_sine, 2 * mesh.cell_volume(cell) * edges.minCoeff() / edges.prod());
   }
   CHECK(largest <= 1 + 1e-12);
   CHECK(mean > 0.6);

@@ -19,7 +19,8 @@ class FetchContent(UserProjectTest):
         self.assert_user_gets_headers(
             self.user_build / "_deps/ghostflow-src",
             f"-DGHOSTFLOW_URL={repository.as_uri()}",
+            "-DCMAKE_CXX_COMPILER=clang++-19",
             *without("Catch2", "CLI11", "nlohmann_json", "Python3"),
         )
-        # The other two ways run the solver, from the same headers.
+        # The archive's test runs the solver, from the same headers.
         self.call("cmake", "--build", self.user_build, "--target", "CMakeFiles/disc_drag.dir/problem.cpp.o")

@@ -1,6 +1,4 @@
-import os
 import shutil
-from pathlib import Path
 
 from source_tree import ROOT
 from user_project import UserProjectTest
@@ -12,11 +10,10 @@ class InstalledPackage(UserProjectTest):
         shutil.rmtree(self.folder / "library")
         for file in moved.rglob("*.cmake"):
             self.assertNotIn(f"{ROOT}/include", file.read_text(), f"{file.name} points into the source tree")
-        # This user shares a compiled copy of the solver, as the manual describes. The archive's compiles it.
-        compiled = Path(os.environ["GHOSTFLOW_PROGRAMS"]).parent / "libghostflow_2d.a"
-        sharing = self.folder / "sharing.cmake"
-        sharing.write_text(
-            f'add_compile_options(-include "{ROOT}/cmake/precompiled/declarations_2d.hpp")\n'
-            f'link_libraries("{compiled}")\n'
-        )
-        self.assert_user_job_runs(moved, f"-DCMAKE_PREFIX_PATH={moved}", f"-DCMAKE_PROJECT_INCLUDE={sharing}")
+        options = [f"-DCMAKE_PREFIX_PATH={moved}", "-DCMAKE_CXX_COMPILER=clang++-19", "-DCOMPILE_ONCE=ON"]
+        self.assert_user_gets_headers(moved, *options)
+        # The archive's test runs the solver from an installed copy, and the examples run the compiled one.
+        main = "CMakeFiles/disc_drag.dir/main.cpp.o"
+        self.call("cmake", "--build", self.user_build, "--target", main)
+        left_to_the_library = self.call("nm", "--demangle", "--undefined-only", self.user_build / main)
+        self.assertIn("ghostflow::Solver<2>::step()", left_to_the_library)

@@ -60,8 +60,11 @@ class UserProjectTest(unittest.TestCase):
 
     def user_flags(self) -> list[str]:
         entries = json.loads((self.user_build / "compile_commands.json").read_text())
-        self.assertEqual(sorted(Path(entry["file"]).name for entry in entries), ["main.cpp", "problem.cpp"])
-        return shlex.split(entries[0]["command"])
+        files = {Path(entry["file"]).name: entry for entry in entries}
+        self.assertEqual(
+            files.keys() - {"solver_2d.cpp", "solver_3d.cpp", "backend.cpp"}, {"main.cpp", "problem.cpp"}
+        )
+        return shlex.split(files["main.cpp"]["command"])
 
     def assert_user_gets_headers(self, headers_under: Path, *options: str) -> None:
         self.configure_user(*options)

@@ -12,7 +12,7 @@ template <int D>
 double total_volume(const ghostflow::Mesh<D>& mesh) {
   double sum = 0;
   for (int cell = 0; cell < std::ssize(mesh.cells()); ++cell) {
-    sum += mesh.volume(cell);
+    sum += mesh.cell_volume(cell);
   }
   return sum;
 }

@@ -10,7 +10,7 @@ namespace ghostflow {
 struct Corner {
   Vec<2> position = Vec<2>::Zero();  ///< x.
   /// The boundary that the side belongs to. Left empty, it is that of the side before, or at first "unnamed".
-  std::string side{};
+  std::string boundary{};
 };
 
 /// A closed polygon, by its corners in either direction.

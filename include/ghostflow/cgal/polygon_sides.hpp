@@ -1,7 +1,6 @@
 #pragma once
 
 #include <algorithm>
-#include <cmath>
 #include <ghostflow/cgal/kernel.hpp>
 #include <ghostflow/cgal/outline.hpp>
 #include <ghostflow/core/error.hpp>
@@ -72,7 +71,7 @@ class PolygonSides {
     std::string name = "unnamed";
     for (int i = 0; i < count(outline); ++i) {
       require_finite(fmt::format("Corner {} of {}", i, label(index)), outline[i].position);
-      name = outline[i].side.empty() ? name : outline[i].side;
+      name = outline[i].boundary.empty() ? name : outline[i].boundary;
       if (const Vec<2>& next = outline[(i + 1) % count(outline)].position; next != outline[i].position) {
         sides_.push_back({outline[i].position, next, name, index});
       }

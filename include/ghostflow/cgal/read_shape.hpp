@@ -25,7 +25,7 @@ Shape<D> read_shape(const std::filesystem::path& path) {
         name, D);
   }
   if constexpr (D == 2) {
-    const std::vector<Vec<2>> points = read_outline(path);
+    const std::vector<Vec<2>> points = read_points(path);
     return detail::naming_file(name, [&] {
       return detail::looks_like_airfoil(detail::tidied(points)) ? airfoil(points) : polygon(points);
     });

@@ -62,3 +62,18 @@ void require_finite(std::string_view name, const Vec<D>& value) {
 
 }  // namespace detail
 }  // namespace ghostflow
+
+#if !EIGEN_VERSION_AT_LEAST(3, 4, 90)
+/// @cond
+// Eigen takes two integers for a shape, and leaves the values unset. So {0, -10}, brought from 2D into 3D,
+// would run on with garbage. Only the true shape stays allowed, with values that later checks refuse.
+template <>
+template <>
+inline Eigen::Matrix<double, 3, 1>::Matrix(const int& x, const int& y) {
+  if (x != 3 || y != 1) {
+    ghostflow::detail::fail("The vector {{{}, {}}} has two components. In 3D, give three.", x, y);
+  }
+  setConstant(NAN);
+}
+/// @endcond
+#endif

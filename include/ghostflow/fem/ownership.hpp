@@ -18,7 +18,7 @@ class Ownership {
  public:
   template <int D>
   Ownership(const Space<D>& velocity, const Space<D>& pressure, const Layout& layout)
-      : ranks_(velocity.mesh().part().ranks()), layout_(layout) {
+      : ranks_(part_of(velocity.mesh()).ranks()), layout_(layout) {
     if (!ranks_.is_distributed()) {
       return;
     }
@@ -63,8 +63,8 @@ class Ownership {
 
   template <int D>
   Nodes sort_nodes(const Space<D>& space, int first, int components) {
-    const Part& part = space.mesh().part();
-    const std::int64_t slots = space.basis().size();
+    const Part& part = part_of(space.mesh());
+    const std::int64_t slots = basis_of(space).size();
     Nodes nodes;
     std::vector<Halo::Copy> copies;
     for (int node = 0; node < space.size(); ++node) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <ghostflow/core/access.hpp>
 #include <ghostflow/core/adjacency.hpp>
 #include <ghostflow/fem/lagrange.hpp>
 #include <ghostflow/mesh/mesh.hpp>
@@ -13,24 +14,29 @@
 
 namespace ghostflow {
 
+namespace detail {
+
 /// Whether a space's cells share their nodes.
 enum class Continuity : std::uint8_t { continuous, discontinuous };
+
+}  // namespace detail
 
 /// The numbered nodes of scalar Lagrange elements on a whole mesh, which must outlive it.
 template <int D>
 class Space {
  public:
-  /// For the library's own use.
-  Space(const Mesh<D>& mesh, detail::LagrangeBasis<D> basis, Continuity continuity = Continuity::continuous)
-      : mesh_(&mesh), basis_(std::move(basis)), nodes_(mesh.cells().size() * basis_.size(), -1) {
+  /// @private
+  Space(const Mesh<D>& mesh, detail::LagrangeBasis<D> basis,
+        detail::Continuity continuity = detail::Continuity::continuous)
+      : mesh_(&mesh), internals_(std::move(basis)), nodes_(mesh.cells().size() * internals_.size(), -1) {
     for (const int cell : detail::spatial_order(mesh)) {
       const detail::AffineMap<D> map(mesh, cell);
-      for (int i = 0; i < basis_.size(); ++i) {
-        int node = continuity == Continuity::continuous ? numbered_by_neighbour(cell, i) : -1;
+      for (int i = 0; i < internals_.size(); ++i) {
+        int node = continuity == detail::Continuity::continuous ? numbered_by_neighbour(cell, i) : -1;
         if (node < 0) {
           node = size();
           positions_.push_back(i <= D ? mesh.vertices()[mesh.cells()[cell][i]]
-                                      : map.position(basis_.point(i)));
+                                      : map.position(internals_.point(i)));
         }
         nodes_[first_slot(cell) + i] = node;
       }
@@ -50,23 +56,23 @@ class Space {
   [[nodiscard]] int size() const { return detail::count(positions_); }
   /// A cell's nodes, its vertices first.
   [[nodiscard]] std::span<const int> nodes(int cell) const {
-    return {nodes_.data() + first_slot(cell), static_cast<std::size_t>(basis_.size())};
+    return {nodes_.data() + first_slot(cell), static_cast<std::size_t>(internals_.size())};
   }
   /// Where a node lies on the straight mesh.
   [[nodiscard]] const Vec<D>& position(int node) const { return positions_[node]; }
   /// The cells that have this node.
   [[nodiscard]] std::span<const int> cells_around(int node) const { return cells_around_[node]; }
-  /// For the library's own use.
-  [[nodiscard]] const detail::LagrangeBasis<D>& basis() const { return basis_; }
 
  private:
+  friend struct detail::Access;
+
   [[nodiscard]] std::size_t first_slot(int cell) const {
-    return static_cast<std::size_t>(cell) * basis_.size();
+    return static_cast<std::size_t>(cell) * internals_.size();
   }
 
   [[nodiscard]] int numbered_by_neighbour(int cell, int i) const {
     const auto& vertices = mesh_->cells()[cell];
-    const auto& index = basis_.index(i);
+    const auto& index = internals_.index(i);
     const auto on_node = std::max_element(index.begin(), index.end()) - index.begin();
     for (const int other : mesh_->cells_around(vertices[on_node])) {
       if (other == cell || nodes_[first_slot(other)] < 0) {
@@ -76,10 +82,12 @@ class Space {
       for (int a = 0; a <= D; ++a) {
         for (int b = 0; b <= D; ++b) {
           seen_from_other[a] +=
-              mesh_->twin(mesh_->cells()[other][a]) == mesh_->twin(vertices[b]) ? index[b] : 0;
+              detail::twin_of(*mesh_, mesh_->cells()[other][a]) == detail::twin_of(*mesh_, vertices[b])
+                  ? index[b]
+                  : 0;
         }
       }
-      if (const int j = basis_.node_at(seen_from_other); j < basis_.size()) {
+      if (const int j = internals_.node_at(seen_from_other); j < internals_.size()) {
         return nodes_[first_slot(other) + j];
       }
     }
@@ -87,13 +95,18 @@ class Space {
   }
 
   const Mesh<D>* mesh_;
-  detail::LagrangeBasis<D> basis_;
+  detail::LagrangeBasis<D> internals_;
   std::vector<int> nodes_;
   std::vector<Vec<D>> positions_;
   detail::Adjacency<> cells_around_;
 };
 
 namespace detail {
+
+template <int D>
+const LagrangeBasis<D>& basis_of(const Space<D>& space) {
+  return Access::internals(space);
+}
 
 /// A node's place among the nodes of a cell that has it.
 template <int D>
@@ -110,7 +123,7 @@ std::vector<Vec<D>> dissection_points(const Space<D>& space) {
   std::vector<Vec<D>> points(space.size(), Vec<D>::Constant(HUGE_VAL));
   for (int node = 0; node < space.size(); ++node) {
     const int cell = space.cells_around(node)[0];
-    const auto& index = space.basis().index(local_node(space, cell, node));
+    const auto& index = basis_of(space).index(local_node(space, cell, node));
     for (int corner = 0; corner <= D; ++corner) {
       if (index[corner] > 0) {
         points[node] = points[node].cwiseMin(space.mesh().vertices()[space.mesh().cells()[cell][corner]]);

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <algorithm>
-#include <ghostflow/core/parallel.hpp>
 #include <ghostflow/flow/model.hpp>
 #include <ghostflow/flow/penalties.hpp>
 #include <ghostflow/geometry/domain.hpp>

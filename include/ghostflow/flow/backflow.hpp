@@ -24,7 +24,7 @@ class Backflow {
         const int cell = model.mesh.facets()[facet].cells[0];
         Points<D> points;
         level.domain().add_outer_points(facet, model.rules.surface, points);
-        values_.emplace_back().tabulate(level.domain().map(cell), model.pressure.basis(), points);
+        values_.emplace_back().tabulate(level.domain().map(cell), basis_of(model.pressure), points);
         facets_.add(model.velocity.nodes(cell), {}, {});
       }
     }

@@ -95,7 +95,7 @@ class BodyCoupling {
       CellValues<D> values;
       TermScratch scratch;
       for (int i = begin; i < end; ++i) {
-        values.tabulate(level_->domain().map(cells[i]), model_->pressure.basis(),
+        values.tabulate(level_->domain().map(cells[i]), basis_of(model_->pressure),
                         wall_points(free, cells[i]));
         shares[i] = share_of(free, cells[i], values, scratch);
       }
@@ -153,7 +153,7 @@ class BodyCoupling {
 
   [[nodiscard]] Share share_of(const FreeBody<D>& free, int cell, const CellValues<D>& at,
                                TermScratch& scratch) const {
-    const Nitsche nitsche = Nitsche::on_cell(model_->nu, model_->degree(), model_->mesh.cell_size(cell));
+    const Nitsche nitsche = model_->nitsche(cell);
     const Pose<D>& predicted = level_->placement.unsplit.pose(free.body);
     const int width = count(free.unknowns);
     const int velocities = D * at.nodes();

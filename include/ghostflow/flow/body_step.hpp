@@ -209,7 +209,9 @@ class BodyStep {
     Vec<3> acceleration = gravity;
     if (problem.body_force) {
       const Vec<D> x = (free.centre + state.coordinates.head<3>() + to_mass).template head<D>();
-      acceleration += in_space(checked_value(*problem.body_force, x, time_, "body force"));
+      const Mesh<D>& mesh = model_->mesh;
+      const Vec<D> in_mesh = Tile<D>(periods_of(mesh), (mesh.lower() + mesh.upper()) / 2).wrap(x);
+      acceleration += in_space(checked_value(*problem.body_force, in_mesh, time_, "body force"));
     }
     const Rigid given = rigid(free.dynamics.force(time_), free.dynamics.torque(time_));
     if (!given.allFinite()) {

@@ -22,14 +22,14 @@ class CellAssembler {
   void tabulate_fluid(int cell, CellValues<D>& values) {
     points_.clear();
     level_->domain().add_fluid_points(cell, model_->rules.volume, points_);
-    values.tabulate(level_->domain().map(cell), model_->pressure.basis(), points_);
+    values.tabulate(level_->domain().map(cell), basis_of(model_->pressure), points_);
   }
 
   /// The basis on a whole cell, however it is cut.
   const CellValues<D>& tabulate_whole(const CellMap<D>& map) {
     points_.clear();
     add_points<D, D>(map.straight(), whole_cell<D>(), model_->rules.volume, points_);
-    values_.tabulate(map, model_->pressure.basis(), points_);
+    values_.tabulate(map, basis_of(model_->pressure), points_);
     return values_;
   }
 
@@ -67,7 +67,7 @@ class CellAssembler {
     for (const WallPiece<D>& wall : walls) {
       add_points<D, D - 1>(map.straight(), wall.corners, model_->rules.surface, points_, wall.normal);
     }
-    values_.tabulate(map, model_->pressure.basis(), points_);
+    values_.tabulate(map, basis_of(model_->pressure), points_);
     given_.clear();
     for (int q = 0; q < values_.points(); ++q) {
       const int body = level_->placement.body_of(walls[q / count(model_->rules.surface)]);
@@ -90,7 +90,7 @@ class CellAssembler {
     const double t = level_->time();
     points_.clear();
     level_->domain().add_outer_points(facet, model_->rules.surface, points_);
-    values_.tabulate(level_->domain().map(cell), model_->pressure.basis(), points_);
+    values_.tabulate(level_->domain().map(cell), basis_of(model_->pressure), points_);
     if (const auto* traction = outer.template get<Traction<D>>(facet)) {
       const auto source = [&](int q) -> Vec<D> {
         return checked_value(traction->value, values_.positions[q], t, "traction", outer.name(facet)) /
@@ -98,7 +98,7 @@ class CellAssembler {
       };
       add_source(values_, values_.velocity, source, out);
     } else if (outer.template get<Slip>(facet) != nullptr) {
-      add_slip(values_, nitsche(cell), local.coupled, scratch);
+      add_slip(values_, model_->nitsche(cell), local.coupled, scratch);
       add_wall_pressure(values_, in_continuity(), local, scratch);
     } else {
       given_.clear();
@@ -116,14 +116,11 @@ class CellAssembler {
 
  private:
   [[nodiscard]] bool in_continuity() const { return !model_->scheme.terms.mixed_penalty; }
-  [[nodiscard]] Nitsche nitsche(int cell) const {
-    return Nitsche::on_cell(model_->nu, model_->degree(), model_->mesh.cell_size(cell));
-  }
 
   void add_given_velocity(int cell, const LocalSystem& local, double* out) {
-    add_no_slip(values_, nitsche(cell), local.shared, scratch);
+    add_no_slip(values_, model_->nitsche(cell), local.shared, scratch);
     add_wall_pressure(values_, in_continuity(), local, scratch);
-    add_wall_velocity<D>(values_, nitsche(cell), given_, in_continuity(), out, scratch);
+    add_wall_velocity<D>(values_, model_->nitsche(cell), given_, in_continuity(), out, scratch);
   }
 
   const Model<D>* model_;

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <ghostflow/core/error.hpp>
 #include <ghostflow/flow/active_set.hpp>
 #include <ghostflow/flow/model.hpp>
 #include <ghostflow/flow/placement.hpp>
@@ -30,8 +29,6 @@ class ClosedRegions {
     find(model, placement, active);
     if (!regions.empty()) {
       integrate(model, placement.domain);
-      require_no_free_piston(model, placement);
-      require_no_net_flux(model, placement);
     }
   }
 
@@ -85,7 +82,7 @@ class ClosedRegions {
     std::vector<int> parent(model.mesh.vertices().size());
     std::iota(parent.begin(), parent.end(), 0);
     const auto root_of = [&](int cell, int corner) {
-      int node = model.mesh.twin(model.mesh.cells()[cell][corner]);
+      int node = twin_of(model.mesh, model.mesh.cells()[cell][corner]);
       while (parent[node] != node) {
         node = parent[node] = parent[parent[node]];
       }
@@ -95,7 +92,7 @@ class ClosedRegions {
     std::vector<char> seen(parent.size());
     for (int cell = 0; cell < model.cells(); ++cell) {
       for (int corner = 0, root = 0; active.pressure_cells[cell] && corner <= D; ++corner) {
-        sets += std::exchange(seen[model.mesh.twin(model.mesh.cells()[cell][corner])], 1) == 0 ? 1 : 0;
+        sets += std::exchange(seen[twin_of(model.mesh, model.mesh.cells()[cell][corner])], 1) == 0 ? 1 : 0;
         const int other = root_of(cell, corner);
         if (corner > 0 && other != root) {
           --sets;
@@ -150,7 +147,7 @@ class ClosedRegions {
   }
 
   void integrate(const Model<D>& model, const Domain<D>& domain) {
-    const LagrangeBasis<D>& basis = model.pressure.basis();
+    const LagrangeBasis<D>& basis = basis_of(model.pressure);
     const std::vector<double> means = basis_means(basis, model.rules.volume);
     std::vector<double> mass(model.pressure.size());
     std::vector<int> region_of_node(model.pressure.size(), -1);
@@ -165,7 +162,7 @@ class ClosedRegions {
         domain.add_fluid_points(cell, model.rules.volume, points);
         values.tabulate(domain.map(cell), basis, points);
       }
-      const double plain_volume = domain.is_plain(cell) ? model.mesh.volume(cell) : 0;
+      const double plain_volume = domain.is_plain(cell) ? model.mesh.cell_volume(cell) : 0;
       for (int j = 0; j < basis.size(); ++j) {
         const int node = model.pressure.nodes(cell)[j];
         region_of_node[node] = region_of_[cell];
@@ -186,79 +183,6 @@ class ClosedRegions {
       const auto most = std::ranges::max_element(region.mass);
       if (ranks_.has_largest(region.mass.empty() ? -HUGE_VAL : *most)) {
         region.anchor = region.unknowns[most - region.mass.begin()];
-      }
-    }
-  }
-
-  /// A region's pressure level would be the force on such a body, but it is set to zero.
-  void require_no_free_piston(const Model<D>& model, const Placement<D>& placement) const {
-    if (model.layout.rigid_unknowns == 0) {
-      return;
-    }
-    // For each body and region: ∫ n with its torque, and the area.
-    Eigen::MatrixXd sums = Eigen::MatrixXd::Zero(7, count(model.problem.bodies) * count(regions));
-    const auto sums_of = [&](int body, int region) { return sums.col(body * count(regions) + region); };
-    placement.for_each_wall_point([&](int cell, int body, const StraightPoint<D>& point) {
-      if (region_of_[cell] >= 0 && model.problem.bodies[body].dynamics) {
-        const Vec<D> arm =
-            placement.unsplit.pose(body).arm(AffineMap<D>(model.mesh, cell).position(point.at));
-        sums_of(body, region_of_[cell]).head(6) +=
-            point.weight * acting_at(in_space(arm), in_space(point.normal));
-        sums_of(body, region_of_[cell])[6] += point.weight;
-      }
-    });
-    ranks_.add_up(sums);
-    for (const FreeBody<D>& free : model.free_bodies) {
-      for (int region = 0; region < count(regions); ++region) {
-        const auto push = sums_of(free.body, region);
-        for (const RigidUnknown& unknown : free.unknowns) {
-          if (std::abs(unknown.scale * push[unknown.component]) > 0.2 * push[6]) {
-            fail(
-                "At t = {:g} the free body \"{}\" seals a region of fluid that has no outflow, as a piston "
-                "does. That is not solved: leave a gap "
-                "beside it, open the region, or fix the body {} {}.",
-                placement.time, model.problem.bodies[free.body].name,
-                unknown.component < 3 ? "along" : "about", "xyz"[unknown.component % 3]);
-          }
-        }
-      }
-    }
-  }
-
-  /// The discrete wall lets a small net flux through, which the mean's multiplier absorbs. More is the
-  /// user's.
-  void require_no_net_flux(const Model<D>& model, const Placement<D>& placement) const {
-    std::vector<double> net(regions.size());
-    std::vector<double> allowed(regions.size());
-    const auto add = [&](int cell, const StraightPoint<D>& point, const auto& velocity_at) {
-      if (const int region = region_of_[cell]; region >= 0) {
-        const CellMap<D> map = placement.domain.map(cell);
-        const MappedPoint<D> mapped(map, point, map.basis()(point.at));
-        const Vec<D> velocity = velocity_at(Vec<D>(map.straight().origin + mapped.offset));
-        net[region] += mapped.weight * velocity.dot(mapped.normal);
-        allowed[region] +=
-            mapped.weight * (0.02 * std::abs(velocity.dot(mapped.normal)) + 1e-3 * velocity.norm());
-      }
-    };
-    placement.for_each_wall_point([&](int cell, int body, const StraightPoint<D>& point) {
-      add(cell, point, [&](const Vec<D>& x) { return placement.wall_velocity(body, x); });
-    });
-    for (const int facet : model.outer.given_facets) {
-      placement.for_each_outer_point(facet, [&](int cell, const StraightPoint<D>& point) {
-        add(cell, point, [&](const Vec<D>& x) { return model.outer.velocity(facet, x, placement.time); });
-      });
-    }
-    ranks_.add_up(net);
-    ranks_.add_up(allowed);
-    for (int region = 0; region < count(regions); ++region) {
-      // Velocities that pass through zero together leave only round-off.
-      const double round_off = 1e-12 * model.nu * std::pow(regions[region].volume, (D - 2.0) / D);
-      if (std::abs(net[region]) > allowed[region] + round_off && regions[region].anchor >= 0) {
-        fail(
-            "At t = {:g} the walls give a net flux of {:.6g} out of the closed fluid region at {}, so no "
-            "incompressible flow exists. Balance the velocities, or give the region an Outflow.",
-            placement.time, net[region],
-            text(model.pressure.position(regions[region].anchor - model.layout.velocity_size())));
       }
     }
   }

@@ -11,19 +11,22 @@
 namespace ghostflow::detail {
 
 /// Solves a time level for the fluid and the free bodies: once, and again only if a contact begins or ends.
+/// Returns whether the contacts have settled.
 template <int D>
-void solve_with_contacts(LevelSolver<D>& solver, const BodyStep<D>& bodies, const ContactSearch<D>& search,
-                         double time_step, FactorUse use, Solution<D>& solution) {
+[[nodiscard]] bool solve_with_contacts(LevelSolver<D>& solver, const BodyStep<D>& bodies,
+                                       const ContactSearch<D>& search, double time_step, FactorUse use,
+                                       Solution<D>& solution) {
   constexpr int most_solves = 6;
   const Model<D>& model = *solution.model;
   const Level<D>& level = *solution.level;
   const double speed = std::max(level.speeds.wall(model.settings), level.speeds.reference(model.settings));
   const BodyEquations laws = bodies.equations();
-  ContactLaw law(search.find(level.placement, speed, time_step), bodies.rough_resistance(laws),
-                 bodies.last_contact());
+  ContactLaw law(
+      solver.clock.time(Work::geometry, [&] { return search.find(level.placement, speed, time_step); }),
+      bodies.rough_resistance(laws), bodies.last_contact());
   solver.solve_step(solution, use, law.added_to(laws));
-  for (int solves = 1; solves < most_solves && law.revise(solution.rigid_unknowns(), 1e-3 * speed);
-       ++solves) {
+  int solves = 1;
+  for (; solves < most_solves && law.revise(solution.rigid_unknowns(), 1e-3 * speed); ++solves) {
     solver.solve_step(solution, use, law.added_to(laws));
   }
   const Eigen::VectorXd unknowns = solution.rigid_unknowns();
@@ -36,6 +39,7 @@ void solve_with_contacts(LevelSolver<D>& solver, const BodyStep<D>& bodies, cons
   }
   solution.bodies = bodies.corrected(unknowns, law.push(unknowns));
   solution.predicted = bodies.predicted();
+  return solves < most_solves || !law.revise(unknowns, 1e-3 * speed);
 }
 
 }  // namespace ghostflow::detail

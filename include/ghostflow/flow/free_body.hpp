@@ -89,7 +89,7 @@ struct FreeBody {
         if (is_moved_by_forces(freedoms[axis]) && std::abs(normal[axis]) > 0.1) {
           fail(
               "The free body \"{}\" reaches beyond the mesh at {}, where it cannot be weighed. Let it start "
-              "inside, fix it along {}, or give its mass.",
+              "inside, fix it along {}, or give its mass and inertia and no gravity.",
               given.name, text(detail::centroid(mesh, facet.vertices)), "xyz"[axis]);
         }
       }
@@ -104,7 +104,7 @@ struct FreeBody {
           "inertia.",
           given.name);
     }
-    if (!dynamics.mass) {
+    if (!container && !(dynamics.mass && dynamics.inertia && dynamics.gravity.isZero(0))) {
       require_to_stay_as_weighed(mesh, given);
     }
     const Pose<D> pose = checked_pose(given, 0, 1e-6);

@@ -27,6 +27,9 @@ class History {
     BodyStates bodies;
   };
 
+  /// Enough for quadratic extrapolation. Cubic saves no iterations.
+  static constexpr int kept = 3;
+
   History() = default;
   /// The states lie on the level's maps.
   History(std::vector<State> states, std::shared_ptr<const Level<D>> level)
@@ -124,16 +127,13 @@ class History {
   }
 
  private:
-  /// Enough for quadratic extrapolation. Cubic saves no iterations.
-  static constexpr int kept = 3;
-
   static std::vector<int> moved_nodes(const Model<D>& model, const Domain<D>& from, const Domain<D>& to) {
     std::vector<int> nodes;
     for (const Domain<D>* domain : {&from, &to}) {
       for (const int cell : domain->curved_cells()) {
         const CellMap<D> before = from.map(cell);
         const CellMap<D> after = to.map(cell);
-        for (int i = D + 1; i < model.velocity.basis().size(); ++i) {
+        for (int i = D + 1; i < basis_of(model.velocity).size(); ++i) {
           if (before.node_offset(i) != after.node_offset(i)) {
             nodes.push_back(model.velocity.nodes(cell)[i]);
           }
@@ -153,7 +153,7 @@ class History {
     for (const int cell : model.velocity.cells_around(node)) {
       const auto nodes = model.velocity.nodes(cell);
       const Vec<D> place = to.map(cell).node_offset(local_node(model.velocity, cell, node));
-      const BasisValues<D> values = model.velocity.basis()(from.map(cell).locate(place));
+      const BasisValues<D> values = basis_of(model.velocity)(from.map(cell).locate(place));
       for (int age = 0; age < size(); ++age) {
         if (std::all_of(nodes.begin(), nodes.end(),
                         [&](int other) { return states_[age].is_known[other * D] != 0; })) {

@@ -46,40 +46,38 @@ class Iteration {
     bool rescaled = false;
     correction_.resize(state.size());
     anderson_.restart();
-    while (outcome.iterations < patience.most) {
+    while (!outcome.converged && outcome.iterations < patience.most) {
       clock.time(Work::residual, [&] { system.residual(state, residual_); });
       precondition(residual_, correction_);
-      const bool go_on = clock.time(Work::acceleration, [&] {
-        system.level().closed.remove_means(correction_);
-        if (outcome.iterations++ == 0) {
-          set_weights(system, state);
-        }
-        sizes.push_back(weighted_size());
-        if (sizes.back() <= tolerance && sizes.front() > 0.1 && !std::exchange(rescaled, true)) {
-          set_weights(system, state);  // a large first correction may have overstated the scales
-          anderson_.restart();
-          sizes = {weighted_size()};
-        }
-        outcome.first = outcome.iterations == 1 ? sizes.back() : outcome.first;
-        outcome.last = sizes.back();
-        outcome.converged = outcome.last <= tolerance;
-        const int before = count(sizes) - 1 - patience.window;
-        if (!std::isfinite(sizes.back()) ||
-            (!outcome.converged && before >= 0 && sizes.back() * patience.gain > sizes[before])) {
-          return false;
-        }
-        anderson_.update(state, correction_, weights_, ranks_);
-        system.model().owners.share(state);
-        return !outcome.converged;
-      });
-      if (!go_on) {
+      const Stopwatch watch = clock.watch(Work::acceleration);
+      system.level().closed.remove_means(correction_);
+      if (outcome.iterations++ == 0) {
+        set_weights(system, state);
+      }
+      sizes.push_back(weighted_size());
+      if (sizes.back() <= tolerance && sizes.front() > 0.1 && !std::exchange(rescaled, true)) {
+        set_weights(system, state);  // a large first correction may have overstated the scales
+        anderson_.restart();
+        sizes = {weighted_size()};
+      }
+      outcome.first = outcome.iterations == 1 ? sizes.back() : outcome.first;
+      outcome.last = sizes.back();
+      outcome.converged = outcome.last <= tolerance;
+      if (!outcome.converged && has_stalled(sizes, patience)) {
         break;
       }
+      anderson_.update(state, correction_, weights_, ranks_);
+      system.model().owners.share(state);
     }
     return outcome;
   }
 
  private:
+  static bool has_stalled(const std::vector<double>& sizes, const Patience& patience) {
+    const int before = count(sizes) - 1 - patience.window;
+    return !std::isfinite(sizes.back()) || (before >= 0 && sizes.back() * patience.gain > sizes[before]);
+  }
+
   /// One over the scale of each unknown; zero in the solid, where the extension has no scale of its own.
   /// Each scale has a floor where the other's round-off would reach the tolerance, for flows with no u or no
   /// p.
@@ -92,7 +90,7 @@ class Iteration {
     };
     const double length = (model.mesh.upper() - model.mesh.lower()).norm();
     const double pressure = largest(velocities, model.pressure.size());
-    const double speed = std::max({system.level().penalties.scales.speed, largest(0, velocities)});
+    const double speed = std::max(system.level().penalties.scales.speed, largest(0, velocities));
     const auto impedance = [&](double over) { return system.coefficients.mass * over + model.nu / length; };
     const double round_off = 1e-14 / model.settings.tolerance;
     const double speed_scale = std::max(speed, round_off * pressure / impedance(model.smallest_cell));

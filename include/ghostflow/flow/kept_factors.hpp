@@ -1,15 +1,10 @@
 #pragma once
 
 #include <algorithm>
-#include <array>
 #include <cmath>
-#include <ghostflow/flow/factorise.hpp>
 #include <ghostflow/flow/schur_inverse.hpp>
 #include <ghostflow/flow/system.hpp>
-#include <ghostflow/flow/velocity_matrix.hpp>
-#include <ghostflow/linear/incomplete_lu.hpp>
-#include <ghostflow/linear/two_level.hpp>
-#include <memory>
+#include <ghostflow/flow/velocity_factor.hpp>
 #include <optional>
 #include <utility>
 #include <vector>
@@ -39,7 +34,7 @@ class KeptFactors {
     const std::optional<double> made_for = std::exchange(mass_, std::nullopt);  // in case the backend throws
     const bool new_velocity = new_step || new_weights || convective || convective_;
     if (new_velocity) {
-      renew_velocity(system, use, convective ? &state : nullptr);
+      velocity_.renew(system, use, convective ? &state : nullptr);
       scales_ = scales;
       convective_ = convective;
     }
@@ -69,15 +64,12 @@ class KeptFactors {
   /// The same, with fuller factors for the velocity.
   void distrust() {
     forget();
-    ++drops_tried_;
-    projection_ = nullptr;
+    velocity_.distrust();
   }
 
   [[nodiscard]] bool is_convective() const { return convective_; }
-  void solve_velocity(double* values) const { velocity_(values); }
-  /// For a gradient. That is smooth, so this can do without the penalty and convection, which make a solve
-  /// dear.
-  void project(double* values) const { (projection_ ? projection_ : velocity_)(values); }
+  void solve_velocity(double* values) const { velocity_.solve(values); }
+  void project(double* values) const { velocity_.project(values); }
   void solve_pressure(double* values) { schur_.value().solve(values); }
 
  private:
@@ -86,8 +78,6 @@ class KeptFactors {
   /// New factors cost about as much as this many iterations.
   static constexpr int pressure_factor_cost = 30;
   static constexpr int velocity_factor_cost = 40;
-  static constexpr std::array drops{0.015, 0.003};
-  static constexpr double accurate = 0.3 * (D - 1);  ///< up to this error the iterations hardly rise
 
   /// The most node spacings that the flow crosses in a unit of time.
   static double crossing_rate(const System<D>& system, const Eigen::VectorXd& state) {
@@ -102,89 +92,14 @@ class KeptFactors {
     return model.ranks.max(largest) * model.degree() * system.coefficients.convection;
   }
 
-  void renew_velocity(const System<D>& system, FactorUse use, const Eigen::VectorXd* state) {
-    const VelocityMatrix<D> matrices(system);
-    const bool is_distributed = system.model().ranks.is_distributed();
-    const bool is_plain = state == nullptr && system.resting().empty();
-    velocity_ = nullptr;
-    if (const double mass = system.coefficients.mass; std::abs(mass - mass_of_drops_) > 0.1 * mass) {
-      mass_of_drops_ = mass;
-      drops_tried_ = 0;
-      projection_ = nullptr;
-      // Grad-div shrinks the response to a gradient so much that no factor without it can stand in.
-      if (mass > 0 && !system.level().has_grad_div) {
-        projection_ = is_distributed ? across_ranks(system.model(), matrices.mass_and_viscosity(),
-                                                    plain_role(system), use)
-                                     : sparse_projection(matrices.mass_and_viscosity());
-      }
-    }
-    if (is_plain && projection_) {
-      velocity_ = projection_;
-    } else if (is_distributed) {
-      // A first stall is mostly that of stale factors. After a second, multigrid is not enough.
-      velocity_ = across_ranks(system.model(), matrices.whole(state),
-                               drops_tried_ > 1 ? Role::whole : Role::velocity, use);
-    } else {
-      factorise_sparsely(system, matrices, matrices.whole(state), use);
-    }
-  }
-
-  static Role plain_role(const System<D>& system) {
-    constexpr double minor_diffusion = 0.1;  // ν/(α h²), up to which coarse levels save no iteration
-    const Model<D>& model = system.model();
-    const double inertia = system.coefficients.mass * model.smallest_cell * model.smallest_cell;
-    return model.nu < minor_diffusion * inertia ? Role::inertia : Role::velocity;
-  }
-
-  static Factor across_ranks(const Model<D>& model, LinearSystem linear, Role role, FactorUse use) {
-    std::vector<int> unknowns(linear.matrix.rows());
-    for (int row = 0; row < count(unknowns); ++row) {
-      unknowns[row] = row * linear.columns;
-    }
-    return factorise(model, std::move(linear), unknowns, role, use);
-  }
-
-  /// Empty if it is too rough.
-  static Factor sparse_projection(const LinearSystem& plain) {
-    const Factor factor = incomplete_factor(plain, D == 2 ? drops[0] : 0.005);
-    return error_of(factor, plain) <= accurate ? factor : nullptr;
-  }
-
-  /// The sparsest factor that is accurate enough. Where viscosity dominates, a full one would not fit in
-  /// 3D, so there the sparse one smooths above a full factor on the vertices.
-  void factorise_sparsely(const System<D>& system, const VelocityMatrix<D>& matrices, LinearSystem linear,
-                          FactorUse use) {
-    const AnyBackend& backend = system.model().scheme.backend;
-    // In 3D a drop that has failed gets another turn, since the full factor may not fit.
-    for (const int end = count(drops) + (D == 3 ? drops_tried_ : 0); drops_tried_ < end; ++drops_tried_) {
-      velocity_ = incomplete_factor(linear, drops[drops_tried_ % count(drops)]);
-      const double error = error_of(velocity_, linear);
-      if (error <= accurate && system.coefficients.mass > 0) {
-        return;
-      }
-      if constexpr (D == 3) {
-        if (error < 2) {
-          const auto levels =
-              std::make_shared<const TwoLevel<D>>(linear, matrices.on_vertices(), velocity_, backend, use);
-          velocity_ = [levels](double* values) { levels->solve(values); };
-          return;
-        }
-      }
-    }
-    velocity_ = backend.factorise(std::move(linear), use);
-  }
-
-  Factor velocity_;
-  Factor projection_;  ///< of mass and viscosity alone; empty if velocity_ must serve
+  VelocityFactor<D> velocity_;
   std::optional<SchurInverse<D>> schur_;
   std::optional<double> mass_;  ///< the α of the factors
   FlowScales scales_;
   bool convective_ = false;
   bool fresh_ = false;
-  int drops_tried_ = 0;        ///< how many incomplete factors have proved too rough
-  double mass_of_drops_ = -1;  ///< and at which α
-  int fewest_ = 0;             ///< the fewest iterations of a step with these factors
-  int wasted_ = 0;             ///< and the sum of all beyond the usual
+  int fewest_ = 0;  ///< the fewest iterations of a step with these factors
+  int wasted_ = 0;  ///< and the sum of all beyond the usual
 };
 
 }  // namespace ghostflow::detail

@@ -5,6 +5,7 @@
 #include <ghostflow/flow/model.hpp>
 #include <ghostflow/flow/penalties.hpp>
 #include <ghostflow/flow/placement.hpp>
+#include <ghostflow/flow/region_checks.hpp>
 #include <ghostflow/flow/speeds.hpp>
 #include <utility>
 
@@ -24,7 +25,13 @@ struct Level {
                   model.scheme.time.levels() * speeds.step_travel()),
         active(model, placement.domain, penalties),
         closed(model, placement, active),
-        has_grad_div(penalties.grad_div(0) > 0) {}
+        has_grad_div(model.scheme.weights.on_cell(penalties.scales, model.smallest_cell) > 0 ||
+                     model.scheme.weights.on_cell(penalties.scales, model.largest_cell) > 0) {
+    if (!closed.regions.empty()) {
+      require_no_free_piston(model, placement, closed);
+      require_no_net_flux(model, placement, closed);
+    }
+  }
 
   [[nodiscard]] double time() const { return placement.time; }
   [[nodiscard]] const Domain<D>& domain() const { return placement.domain; }
@@ -39,7 +46,7 @@ struct Level {
   Penalties<D> penalties;
   ActiveSet<D> active;
   ClosedRegions<D> closed;
-  bool has_grad_div;
+  bool has_grad_div;  ///< the same on all ranks
 };
 
 }  // namespace ghostflow::detail

@@ -33,56 +33,25 @@ class LevelSolver {
       }
     }
     if (!outcome.converged) {
-      ++fallbacks;
-      outcome = newton(solution.state);
+      outcome = fall_back(solution);
     }
     if (!outcome.converged) {
       fail(
           "The step to t = {:g} did not converge, even by Newton's method: the residual left a correction of "
-          "{:.2g}, against a tolerance of {:.2g}. The solver is at its last good step. Go on with a smaller "
-          "time step (set_time_step), or refine the mesh. At a high Reynolds number, also try "
-          "SmoothBand{{.far_field = 1}} and Outflow{{.damp_backflow = true}}.",
-          solution.level->time(), outcome.last, model_->settings.tolerance);
+          "{:.2g}, against a tolerance of {:.2g}. A wall crosses up to {:.2g} cells in a step. The solver is "
+          "at its last good step. Go on with a smaller time step (set_time_step), or refine the mesh. At a "
+          "high Reynolds number, also try SmoothBand{{.far_field = 1}} and Outflow{{.damp_backflow = true}}.",
+          solution.level->time(), outcome.last, model_->settings.tolerance,
+          solution.level->speeds.step_travel() / model_->smallest_cell);
     }
     settle_pressure(solution);
   }
 
-  /// From Stokes flow, convection is brought in by continuation, in the longest strides that converge.
   void solve_steady(Solution<D>& solution, bool convection, const BodyEquations& bodies) {
     set_up(solution, 0, bodies);
-    guess_ = solution.state;
-    // Each rank's share of the whole factor would set its peak memory.
-    const bool iterates = is_fast_when_steady() || (may_be_fast() && model_->ranks.is_distributed());
-    Outcome stokes = iterates ? iterate_steady(solution.state) : Outcome{};
-    if (!stokes.converged) {
-      ++fallbacks;
-      solution.state = guess_;
-      stokes = newton(solution.state);
-    }
-    if (!stokes.converged) {
-      fail(
-          "Steady Stokes flow did not converge: the residual left a correction of {:.2g}, against a "
-          "tolerance of {:.2g}. Check that the boundary conditions fix the flow, or raise the tolerance.",
-          stokes.last, model_->settings.tolerance);
-    }
-    double reached = convection ? 0 : 1;
-    for (double stride = 1; reached < 1;) {
-      system_.coefficients.convection = std::min(1.0, reached + stride);
-      guess_ = solution.state;
-      const Outcome outcome =
-          is_fast_when_steady() ? iterate_steady(solution.state) : whole(first_choice(), solution.state);
-      if (outcome.converged) {
-        reached = system_.coefficients.convection;
-        stride *= 2;
-      } else if (stride = (system_.coefficients.convection - reached) / 4;
-                 stride > 1e-2 * std::max(reached, 1e-3)) {
-        solution.state = guess_;
-      } else {
-        fail(
-            "Steady flow converged only up to {:.3g} of the given Reynolds number; beyond, the residual left "
-            "a correction of {:.2g}. There may be no steady state: step in time instead, or refine the mesh.",
-            reached, outcome.last);
-      }
+    solve_stokes(solution.state);
+    if (convection) {
+      bring_in_convection(solution.state);
     }
     settle_pressure(solution);
   }
@@ -122,6 +91,63 @@ class LevelSolver {
   void settle_pressure(Solution<D>& solution) const {
     solution.level->closed.remove_means(solution.state);
     model_->owners.share(solution.state);
+  }
+
+  void solve_stokes(Eigen::VectorXd& state) {
+    guess_ = state;
+    // Each rank's share of the whole factor would set its peak memory.
+    const bool iterates = is_fast_when_steady() || (may_be_fast() && model_->ranks.is_distributed());
+    Outcome stokes = iterates ? iterate_steady(state) : Outcome{};
+    if (!stokes.converged) {
+      ++fallbacks;
+      state = guess_;
+      stokes = newton(state);
+    }
+    if (!stokes.converged) {
+      fail(
+          "Steady Stokes flow did not converge: the residual left a correction of {:.2g}, against a "
+          "tolerance of {:.2g}. Check that the boundary conditions fix the flow, or raise the tolerance.",
+          stokes.last, model_->settings.tolerance);
+    }
+  }
+
+  /// By continuation, in the longest strides that converge.
+  void bring_in_convection(Eigen::VectorXd& state) {
+    double reached = 0;
+    for (double stride = 1; reached < 1;) {
+      system_.coefficients.convection = std::min(1.0, reached + stride);
+      guess_ = state;
+      const Outcome outcome = is_fast_when_steady() ? iterate_steady(state) : whole(first_choice(), state);
+      if (outcome.converged) {
+        reached = system_.coefficients.convection;
+        stride *= 2;
+        continue;
+      }
+      stride = (system_.coefficients.convection - reached) / 4;
+      if (stride <= 1e-2 * std::max(reached, 1e-3)) {
+        fail(
+            "Steady flow converged only up to {:.3g} of the given Reynolds number; beyond, the residual left "
+            "a correction of {:.2g}. There may be no steady state: step in time instead, or refine the mesh.",
+            reached, outcome.last);
+      }
+      state = guess_;
+    }
+  }
+
+  /// Newton's method for a step. Its own refusal, of a factor that does not fit, would not name the cause.
+  Outcome fall_back(Solution<D>& solution) {
+    ++fallbacks;
+    try {
+      return newton(solution.state);
+    } catch (const Error& error) {
+      if (!may_be_fast() || model_->ranks.is_distributed()) {
+        throw;
+      }
+      fail(
+          "The step to t = {:g} stalled, so go on with a smaller one (set_time_step). Newton's method could "
+          "not take over: {}",
+          solution.level->time(), error.what());
+    }
   }
 
   /// When the iteration stalls, the factors are made again at its state, for as long as that gains.

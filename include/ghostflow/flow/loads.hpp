@@ -33,10 +33,9 @@ Vec<D> wall_traction(const Solution<D>& solution, int cell, int body, const Weig
   const double density = model.problem.fluid.density;
   const double size = model.mesh.cell_size(cell);
   const Vec<D>& x = at.sample.position;
-  const Vec<D> flux =
-      wall_flux<D>(Nitsche::on_cell(model.nu, model.degree(), size), solution.level->grad_div(cell),
-                   at.sample.pressure / density, at.sample.velocity_gradient,
-                   at.sample.velocity - placement.wall_velocity(body, x), at.normal);
+  const Vec<D> flux = wall_flux<D>(model.nitsche(cell), solution.level->grad_div(cell),
+                                   at.sample.pressure / density, at.sample.velocity_gradient,
+                                   at.sample.velocity - placement.wall_velocity(body, x), at.normal);
   return density * (flux + transposed_gradient_flux<D>(
                                model.nu, wall_gradient(model, placement, body, x, size), at.normal));
 }

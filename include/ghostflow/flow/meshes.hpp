@@ -33,7 +33,7 @@ class Meshes {
       Part part = own_part(whole_unsplit(), ranks, cells_at_walls(ranks, bodies));
       unsplit_part_ = Extraction<D>(whole_unsplit(), std::move(part)).mesh();
       if (splits) {
-        split_part_ = Extraction<D>(*split_, unsplit_part_->part().split(D + 1)).mesh();
+        split_part_ = Extraction<D>(*split_, part_of(*unsplit_part_).split(D + 1)).mesh();
       }
     }
   }

@@ -12,6 +12,7 @@
 #include <ghostflow/flow/problem.hpp>
 #include <ghostflow/flow/scheme.hpp>
 #include <ghostflow/flow/settings.hpp>
+#include <ghostflow/forms/wall_terms.hpp>
 #include <ghostflow/geometry/domain.hpp>
 #include <ghostflow/mesh/locator.hpp>
 #include <utility>
@@ -26,7 +27,7 @@ struct Model {
       : users_problem(std::move(given_problem)),
         settings(given_settings),
         scheme(std::move(given_scheme)),
-        ranks(scheme.backend.ranks()),
+        ranks(ranks_of(scheme.backend)),
         periodic(periodic_sides(users_problem)),
         meshes(std::move(given_mesh), periodic, scheme.splits_mesh, ranks, users_problem.bodies),
         unsplit_mesh(meshes.unsplit()),
@@ -46,6 +47,7 @@ struct Model {
         pressure_points(dissection_points(pressure)) {
     for (int cell = 0; cell < count(meshes.whole().cells()); ++cell) {
       smallest_cell = std::min(smallest_cell, meshes.whole().cell_size(cell));
+      largest_cell = std::max(largest_cell, meshes.whole().cell_size(cell));
     }
   }
 
@@ -54,9 +56,13 @@ struct Model {
   ~Model() = default;
 
   [[nodiscard]] int cells() const { return count(mesh.cells()); }
-  [[nodiscard]] const Part& part() const { return mesh.part(); }
+  [[nodiscard]] const Part& part() const { return part_of(mesh); }
   [[nodiscard]] int degree() const { return scheme.velocity_basis.degree(); }
   [[nodiscard]] bool has_convection() const { return problem.equations == Equations::navier_stokes; }
+  [[nodiscard]] bool is_steady() const { return scheme.time.levels() == 0; }
+  [[nodiscard]] Nitsche nitsche(int cell) const {
+    return Nitsche::on_cell(nu, degree(), mesh.cell_size(cell));
+  }
 
   /// Where nested dissection takes these unknowns to lie. A free body's are at the mesh's upper corner.
   [[nodiscard]] Eigen::MatrixXd points_of(const std::vector<int>& unknowns) const {
@@ -93,6 +99,7 @@ struct Model {
   std::vector<Vec<D>> velocity_points;
   std::vector<Vec<D>> pressure_points;
   double smallest_cell = HUGE_VAL;
+  double largest_cell = 0;
 };
 
 }  // namespace ghostflow::detail

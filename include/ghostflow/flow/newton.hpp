@@ -1,6 +1,5 @@
 #pragma once
 
-#include <algorithm>
 #include <ghostflow/flow/iteration.hpp>
 #include <ghostflow/flow/phase_clock.hpp>
 #include <ghostflow/flow/subsystem.hpp>
@@ -18,8 +17,8 @@ void add_wall_multipliers(const System<D>& system, Subsystem<D>& whole, Eigen::V
   for (int region = 0; region < count(level.closed.regions); ++region) {
     Eigen::VectorXd column = Eigen::VectorXd::Zero(correction.size());
     const auto add = [&](int cell, const StraightPoint<D>& point) {
-      const BasisValues<D> values = model.velocity.basis()(point.at);
-      for (int i = 0; level.closed.region_of(cell) == region && i < model.velocity.basis().size(); ++i) {
+      const BasisValues<D> values = basis_of(model.velocity)(point.at);
+      for (int i = 0; level.closed.region_of(cell) == region && i < basis_of(model.velocity).size(); ++i) {
         at_node<D>(column, model.velocity.nodes(cell)[i]) += point.weight * values.value[i] * point.normal;
       }
     };

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <ghostflow/core/error.hpp>
 #include <ghostflow/fem/cell_values.hpp>
 #include <ghostflow/fem/space.hpp>
 #include <ghostflow/flow/problem.hpp>
@@ -30,7 +29,7 @@ bool stays_clear(const Body<D>& body, const Vec<D>& x, double margin, double hor
     if (bounds->period == 0) {
       return true;
     }
-    const double arm = body.motion.pose(t, 1).arm(x).norm() + gap + margin;
+    const double arm = pose_of(body.motion, t, 1).arm(x).norm() + gap + margin;
     const double speed = bounds->speed + bounds->angular_speed * arm;
     t += (gap + margin / 8) / speed;
     if (t >= bounds->period || t * bounds->speed > horizon) {
@@ -141,9 +140,9 @@ class OuterBoundary {
       return;
     }
     const int corner = corner_opposite(mesh, cell, facet);
-    for (int i = 0; i < space_->basis().size(); ++i) {
+    for (int i = 0; i < basis_of(*space_).size(); ++i) {
       const int node = space_->nodes(cell)[i];
-      if (space_->basis().index(i)[corner] > 0) {
+      if (basis_of(*space_).index(i)[corner] > 0) {
         continue;
       }
       if (given) {

@@ -52,7 +52,7 @@ Vec<D> outer_traction(const Solution<D>& flow, int facet, int cell, const Weight
                : Vec<D>(sample.velocity - outer.velocity(facet, sample.position, flow.level->time()));
   }
   const double density = model.problem.fluid.density;
-  const Nitsche nitsche = Nitsche::on_cell(model.nu, model.degree(), model.mesh.cell_size(cell));
+  const Nitsche nitsche = model.nitsche(cell);
   return density * (wall_flux<D>(nitsche, flow.level->grad_div(cell), sample.pressure / density,
                                  sample.velocity_gradient, slip, at.normal) +
                     transposed_gradient_flux<D>(model.nu, sample.velocity_gradient, at.normal));

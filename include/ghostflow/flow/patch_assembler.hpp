@@ -45,7 +45,7 @@ class PatchAssembler {
   void fill(const PatchTask& task, const LocalSystem& local) {
     const auto [a, b] = model_->mesh.facets()[task.facet].cells;
     const Mesh<D>& mesh = model_->mesh;
-    const LagrangeBasis<D>& basis = model_->velocity.basis();
+    const LagrangeBasis<D>& basis = basis_of(model_->velocity);
     gather(task.facet);
     if (task.bent != FacetWeights{}) {
       add(task.facet, {domain_->map(a), domain_->map(b)}, task.bent, local);
@@ -63,8 +63,8 @@ class PatchAssembler {
 
   void add(int facet, const typename PatchValues<D>::Maps& maps, const FacetWeights& weights,
            const LocalSystem& local) {
-    const LagrangeBasis<D>& velocity_basis = model_->velocity.basis();
-    const LagrangeBasis<D>& pressure_basis = model_->pressure.basis();
+    const LagrangeBasis<D>& velocity_basis = basis_of(model_->velocity);
+    const LagrangeBasis<D>& pressure_basis = basis_of(model_->pressure);
     const Vec<D> period = period_across(model_->mesh, facet);
     values_.start(maps, period);
     for (int side = 0; side < 2; ++side) {

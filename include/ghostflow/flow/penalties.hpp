@@ -1,6 +1,5 @@
 #pragma once
 
-#include <algorithm>
 #include <cmath>
 #include <ghostflow/core/error.hpp>
 #include <ghostflow/flow/model.hpp>
@@ -83,9 +82,6 @@ class Penalties {
   std::vector<Entry> listed;
 
  private:
-  /// A corner farther than this many cells counts as none.
-  static constexpr double corner_reach = 12;
-
   void require_valid(const PenalisedFacet& chosen) const {
     if (chosen.facet < 0 || chosen.facet >= count(is_listed_) || is_listed_[chosen.facet] ||
         !model_->mesh.facets()[chosen.facet].is_interior()) {
@@ -96,7 +92,7 @@ class Penalties {
     require_not_negative("A facet's pressure factor", chosen.pressure);
   }
 
-  [[nodiscard]] double corner_distance(const LevelSets<D>& level_sets, const Facet<D>& facet) const {
+  [[nodiscard]] double corner_distance(const BodyLevelSets<D>& level_sets, const Facet<D>& facet) const {
     if (level_sets.size() < 2) {
       return HUGE_VAL;
     }
@@ -144,7 +140,7 @@ class Penalties {
   /// under an interior penalty, or near a corner.
   void list_disturbed(const Placement<D>& placement) {
     const Mesh<D>& mesh = model_->mesh;
-    const LevelSets<D>& level_sets = placement.level_sets();
+    const BodyLevelSets<D>& level_sets = placement.level_sets();
     for (int cell = 0; cell < model_->cells(); ++cell) {
       const bool changed = placement.domain.is_curved(cell) ||
                            (!placement.domain.is_wet(cell) && model_->scheme.terms.interior_penalty > 0);

@@ -80,18 +80,18 @@ class TileSearch {
   /// Round the axis of a body that turns, and otherwise as near the mesh as leaves room for the band.
   [[nodiscard]] Tile<D> best() const {
     const Vec<D> pivot = start_.pivot + start_.displacement;
-    if (Tile<D> on_axis(mesh_->periods(), Vec<D>::Zero());
+    if (Tile<D> on_axis(periods_of(*mesh_), Vec<D>::Zero());
         parts_of(body_->motion).pivot && clearance(*mesh_, *body_, start_, on_axis, 0).cells > 0 &&
         keeps_walls(on_axis)) {
       return on_axis;
     }
-    Tile<D> tile(mesh_->periods(), (mesh_->lower() + mesh_->upper()) / 2 - pivot);
-    for (int period = 0; period < count(mesh_->periods()); ++period) {
+    Tile<D> tile(periods_of(*mesh_), (mesh_->lower() + mesh_->upper()) / 2 - pivot);
+    for (int period = 0; period < count(periods_of(*mesh_)); ++period) {
       tile = slid(tile, period);
     }
     // A body that overlaps its images fits only round its centre, and so may one that is off the mesh.
     const bool fits = !wall_cells_.empty() && clearance(*mesh_, *body_, start_, tile, 0).cells >= 0;
-    const Tile<D> centred(mesh_->periods(), start_.to_world(centre_of(*body_)) - pivot);
+    const Tile<D> centred(periods_of(*mesh_), start_.to_world(centre_of(*body_)) - pivot);
     return fits || !keeps_walls(centred, HUGE_VAL) ? tile : centred;
   }
 
@@ -141,7 +141,7 @@ class TileSearch {
 /// The problem as the solver sees it on a mesh whose periodic sides are glued.
 template <int D>
 Problem<D> with_repeated_bodies(const Mesh<D>& mesh, Problem<D> problem) {
-  for (int body = 0; !mesh.periods().empty() && body < count(problem.bodies); ++body) {
+  for (int body = 0; !periods_of(mesh).empty() && body < count(problem.bodies); ++body) {
     const Tile<D> tile = TileSearch<D>(mesh, problem.bodies[body]).best();
     MotionParts<D> parts = parts_of(problem.bodies[body].motion);
     parts.terms.emplace_back([tile](Pose<D>& pose, double, double) { pose.tile = tile; });

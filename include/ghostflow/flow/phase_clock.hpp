@@ -27,9 +27,12 @@ enum class Work : std::uint8_t {
 /// The time spent on each kind of work.
 class PhaseClock {
  public:
+  /// Counts the time until the result goes out of scope.
+  [[nodiscard]] Stopwatch watch(Work work) { return Stopwatch(seconds_[static_cast<int>(work)]); }
+
   template <class Body>
   decltype(auto) time(Work work, const Body& body) {
-    const Stopwatch watch(seconds_[static_cast<int>(work)]);
+    const Stopwatch running = watch(work);
     return body();
   }
 

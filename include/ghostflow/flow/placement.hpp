@@ -4,8 +4,8 @@
 #include <cstdint>
 #include <ghostflow/core/error.hpp>
 #include <ghostflow/flow/model.hpp>
+#include <ghostflow/geometry/body_level_sets.hpp>
 #include <ghostflow/geometry/domain.hpp>
-#include <ghostflow/geometry/level_sets.hpp>
 #include <ghostflow/geometry/resolution.hpp>
 #include <optional>
 #include <vector>
@@ -45,60 +45,11 @@ class Placement {
     }
   }
 
-  [[nodiscard]] const LevelSets<D>& level_sets() const { return split ? *split : unsplit; }
+  [[nodiscard]] const BodyLevelSets<D>& level_sets() const { return split ? *split : unsplit; }
   [[nodiscard]] int body_of(const WallPiece<D>& wall) const { return unsplit[wall.level_set].body; }
 
   [[nodiscard]] Vec<D> wall_velocity(int body, const Vec<D>& x) const {
     return detail::wall_velocity(model_->problem.bodies[body], unsplit.pose(body), x, time);
-  }
-
-  /// Refuses a body that has no wall in the fluid now and can never get one. Its force would be zero.
-  void require_walls_if_still(bool steady) const {
-    const auto& bodies = model_->problem.bodies;
-    const auto is_still = [&](const Body<D>& body) {
-      return steady || (bounds_of(body) && bounds_of(body)->period == 0);
-    };
-    std::vector<bool> has_wall(bodies.size());
-    for_each_wall_point([&](int, int body, const StraightPoint<D>&) { has_wall[body] = true; });
-    for (int index = 0; index < count(bodies); ++index) {
-      const auto is_inside = [&](const Vec<D>& x) {
-        return signed_distance(bodies[index], x, time, model_->mesh.cell_size(0)) > 0;
-      };
-      const auto may_be_uncovered = [&] {
-        return !std::all_of(bodies.begin(), bodies.end(), is_still) &&
-               model_->ranks.any(std::ranges::any_of(model_->mesh.vertices(), is_inside));
-      };
-      if (!model_->ranks.any(has_wall[index]) && is_still(bodies[index]) && !may_be_uncovered()) {
-        fail(
-            "The body \"{}\" never meets the fluid: it is outside the mesh, which spans {} to {}, inside "
-            "another body, or too small for the mesh. Move it, or refine the mesh.",
-            bodies[index].name, text(model_->mesh.lower()), text(model_->mesh.upper()));
-      }
-    }
-  }
-
-  /// Refuses steady flow to which a uniform stream could be added.
-  void require_fluid_held() const {
-    const OuterBoundary<D>& outer = model_->outer;
-    Mat<D> blocked = Mat<D>::Zero();
-    bool is_held = !domain.cuts().empty();
-    for (int facet = 0; !is_held && facet < count(model_->mesh.facets()); ++facet) {
-      const Facet<D>& side = model_->mesh.facets()[facet];
-      if (side.is_interior() || !is_wet_outer(facet)) {
-        continue;
-      }
-      const Vec<D> normal = normal_over_height(model_->mesh, side.cells[0], facet).normalized();
-      is_held = outer.template get<Velocity<D>>(facet) != nullptr;
-      if (outer.template get<Slip>(facet) != nullptr) {
-        blocked += normal * normal.transpose();
-      }
-    }
-    model_->ranks.add_up(blocked);
-    if (!model_->ranks.any(is_held) && blocked.determinant() <= 1e-12 * std::pow(blocked.trace(), D)) {
-      fail(
-          "No wall, body or given velocity holds the fluid at t = 0, so steady flow is not determined. Add "
-          "one, or step in time with the start Rest{{}} or a field.");
-    }
   }
 
   /// Whether some of an outer facet is wet.
@@ -145,8 +96,8 @@ class Placement {
   }
 
   double time;
-  LevelSets<D> unsplit;
-  std::optional<LevelSets<D>> split;
+  BodyLevelSets<D> unsplit;
+  std::optional<BodyLevelSets<D>> split;
   Domain<D> domain;
 
  private:

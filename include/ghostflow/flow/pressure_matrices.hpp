@@ -21,7 +21,7 @@ double schur_inertia(const System<D>& system) {
   const Placement<D>& placement = system.level().placement;
   double volume = 0;
   for (int cell = 0; cell < model.cells(); ++cell) {
-    volume += placement.domain.is_wet(cell) && model.part().owns(cell) ? model.mesh.volume(cell) : 0;
+    volume += placement.domain.is_wet(cell) && model.part().owns(cell) ? model.mesh.cell_volume(cell) : 0;
   }
   double area = 0;
   placement.for_each_wall_point([&](int, int, const StraightPoint<D>& point) { area += point.weight; });
@@ -43,7 +43,7 @@ class PressureMatrices {
                    const Selection& rows, double dry_share) {
     const Model<D>& model = system.model();
     const Level<D>& level = system.level();
-    const LagrangeBasis<D>& basis = model.pressure.basis();
+    const LagrangeBasis<D>& basis = basis_of(model.pressure);
     const QuadratureRule<D> rule = simplex_rule<D>(2 * basis.degree());
     LocalSystems stiffness({1, model.pressure.size(), 0});
     for (const int cell : cells) {
@@ -91,7 +91,7 @@ class PressureMatrices {
       if (place != cells.end() && *place == cell && system.level().domain().is_wet(cell)) {
         points.clear();
         system.level().domain().add_outer_points(facet, model.rules.surface, points);
-        values.tabulate({model.mesh, cell, model.pressure.basis()}, model.pressure.basis(), points);
+        values.tabulate({model.mesh, cell, basis_of(model.pressure)}, basis_of(model.pressure), points);
         const double penalty =
             stiffness * trace_constant * normal_over_height(model.mesh, cell, facet).norm();
         const double consistency = system.level().domain().is_cut(cell) ? 0 : stiffness;
@@ -106,14 +106,14 @@ class PressureMatrices {
 template <int D>
 SparseRows pressure_transport(const System<D>& system, const Eigen::VectorXd& state) {
   const Model<D>& model = system.model();
-  const LagrangeBasis<D>& basis = model.pressure.basis();
-  const BasisValues<D> centre = model.velocity.basis()(Barycentric<D>::Constant(1.0 / (D + 1)));
+  const LagrangeBasis<D>& basis = basis_of(model.pressure);
+  const BasisValues<D> centre = basis_of(model.velocity)(Barycentric<D>::Constant(1.0 / (D + 1)));
   LocalSystems systems({1, model.pressure.size(), 0});
   std::vector<double> volume_around(model.pressure.size());
   for (int cell = 0; cell < model.cells(); ++cell) {
     systems.add(model.pressure.nodes(cell), {}, {.shared = true});
     for (const int node : model.pressure.nodes(cell)) {
-      volume_around[node] += model.mesh.volume(cell);
+      volume_around[node] += model.mesh.cell_volume(cell);
     }
   }
   systems.allocate();
@@ -121,7 +121,7 @@ SparseRows pressure_transport(const System<D>& system, const Eigen::VectorXd& st
     const Vec<D> velocity = combine<D>(centre.value.data(), model.velocity.nodes(cell), state);
     const Vec<D> along = system.coefficients.convection * AffineMap<D>(model.mesh, cell).inverse * velocity;
     for (int i = 0; system.level().domain().sides()[cell] == Side::fluid && i < basis.size(); ++i) {
-      const double weight = model.mesh.volume(cell) / volume_around[model.pressure.nodes(cell)[i]];
+      const double weight = model.mesh.cell_volume(cell) / volume_around[model.pressure.nodes(cell)[i]];
       const BasisValues<D> values = basis(basis.point(i));
       for (int j = 0; j < basis.size(); ++j) {
         systems[cell].shared(i, j) = weight * along.dot(values.gradient[j]);

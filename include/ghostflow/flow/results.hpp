@@ -47,7 +47,7 @@ struct Statistics {
   int fallback_steps = 0;       ///< Steps or sub-steps that factorised the whole system.
   double setup_seconds = 0;     ///< The constructor and the start.
   double step_seconds = 0;      ///< All calls of step(), the start aside.
-  std::vector<Phase> phases{};  ///< Where step_seconds went.
+  std::vector<Phase> phases{};  ///< Where nearly all of step_seconds went.
 };
 
 }  // namespace ghostflow

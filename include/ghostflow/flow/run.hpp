@@ -59,7 +59,7 @@ void run(Solver<D>& solver, double end_time, Observers&&... observers) {
   static_assert(
       (std::invocable<Observers&, Solver<D>&> && ...),
       "An observer must be callable with the solver, as [](const ghostflow::Solver<2>& solver) {...} is.");
-  ranks_of(solver).together([&] {
+  detail::ranks_of(solver).together([&] {
     bool goes_on = detail::steps_until(solver, end_time) > 0;
     (detail::start_observer(observers, solver, end_time), ...);
     while (goes_on) {

@@ -34,7 +34,7 @@ struct SavedRun {
   std::vector<std::string> identity{};  ///< a text for each of identity_subjects
   Numbers mesh_moments{};
   Numbers wall_moments{};
-  Numbers masses{};  ///< of each free body, and the trace of its inertia
+  Numbers masses{};  ///< of each free body, and its inertia; in 3D the trace of that
   std::int64_t steps = 0;
   std::int64_t steps_at_origin = 0;
   double origin = 0;

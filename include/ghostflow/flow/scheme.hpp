@@ -49,7 +49,7 @@ auto pick(const IsMember& is_member, const First& first, const Rest&... rest) {
 template <class Policy>
 constexpr bool may_suit_split_mesh() {
   return requires { requires Policy::suits_split_mesh; } ||
-         requires(Policy policy) { policy.holds_split_policy(); };
+         requires(Policy policy) { holds_split_policy(policy); };
 }
 
 template <int D, class... Policies>
@@ -89,7 +89,7 @@ Scheme<D> make_scheme(const Policies&... policies) {
                    .weights = pick<ScaledWeights>([](const WeightsPolicy auto&) {}, policies...),
                    .time = pick<Bdf<2>>([](const TimeScheme auto&) {}, policies...),
                    .backend = pick<EigenDirect>([](const LinearBackend auto&) {}, policies...)};
-  if (split && !(scheme.geometry.holds_split_policy() && scheme.facets.holds_split_policy())) {
+  if (split && !(holds_split_policy(scheme.geometry) && holds_split_policy(scheme.facets))) {
     fail("Scott-Vogelius elements work only with Linear geometry, and with NarrowBand or Global facets.");
   }
   if (scheme.time.levels() < 0 || scheme.time.levels() > 2) {

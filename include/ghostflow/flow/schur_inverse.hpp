@@ -67,7 +67,7 @@ class SchurInverse {
   /// Whether all the fluid that was dry when it was made lies among these cells.
   [[nodiscard]] bool is_mended_by(const Level<D>& level, const std::vector<char>& inside) const {
     for (int cell = 0; cell < count(sides_); ++cell) {
-      if (sides_[cell] != Side::fluid && !inside[cell] && level.domain().is_wet(cell)) {
+      if (sides_[cell] != Side::fluid && inside[cell] == 0 && level.domain().is_wet(cell)) {
         return false;
       }
     }

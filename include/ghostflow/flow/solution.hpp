@@ -27,7 +27,7 @@ template <int D>
 struct Solution {
   [[nodiscard]] WeightedSample<D> at(int cell, const StraightPoint<D>& point) const {
     const CellMap<D> map = level->domain().map(cell);
-    return at(cell, map, point, map.basis()(point.at), model->pressure.basis()(point.at));
+    return at(cell, map, point, map.basis()(point.at), basis_of(model->pressure)(point.at));
   }
 
   /// Calls visit(sample, weight) at a rule's points in this rank's fluid.
@@ -35,7 +35,7 @@ struct Solution {
   void for_each_fluid_point(const QuadratureRule<D>& rule, const Visit& visit) const {
     std::vector<std::array<BasisValues<D>, 2>> on_whole_cell;
     for (const auto& point : rule) {
-      on_whole_cell.push_back({model->velocity.basis()(point.at), model->pressure.basis()(point.at)});
+      on_whole_cell.push_back({basis_of(model->velocity)(point.at), basis_of(model->pressure)(point.at)});
     }
     Points<D> points;
     for (int cell = 0; cell < model->cells(); ++cell) {
@@ -110,7 +110,7 @@ struct Solution {
   /// Over the fluid. Plain cells need no quadrature, which makes it cheap enough for every step.
   [[nodiscard]] double mean_pressure() const {
     const Domain<D>& domain = level->domain();
-    const std::vector<double> means = basis_means(model->pressure.basis(), model->rules.volume);
+    const std::vector<double> means = basis_means(basis_of(model->pressure), model->rules.volume);
     double integral = 0;
     double volume = 0;
     Points<D> points;
@@ -119,9 +119,9 @@ struct Solution {
         continue;
       }
       if (domain.is_plain(cell)) {
-        volume += model->mesh.volume(cell);
+        volume += model->mesh.cell_volume(cell);
         for (int j = 0; j < count(means); ++j) {
-          integral += model->problem.fluid.density * model->mesh.volume(cell) * means[j] *
+          integral += model->problem.fluid.density * model->mesh.cell_volume(cell) * means[j] *
                       state[model->layout.pressure(model->pressure.nodes(cell)[j])];
         }
         continue;

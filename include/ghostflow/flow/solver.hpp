@@ -20,6 +20,39 @@
 
 namespace ghostflow {
 
+template <int D>
+class Solver;
+
+namespace detail {
+
+template <int D>
+const Solution<D>& solution_of(const Solver<D>& solver) {
+  return solver.solution();
+}
+
+template <int D>
+const Ranks& ranks_of(const Solver<D>& solver) {
+  return solver.network();
+}
+
+template <int D>
+SavedRun saved_run_of(const Solver<D>& solver) {
+  return solver.saved_run();
+}
+
+/// The checkpoint that was loaded, if any.
+template <int D>
+std::optional<ResumePoint> resume_point_of(const Solver<D>& solver) {
+  return solver.resumed_at();
+}
+
+template <int D>
+void resume(Solver<D>& solver, const SavedRun& saved) {
+  solver.resume(saved);
+}
+
+}  // namespace detail
+
 /// Solves a Problem on a Mesh, one step at a time. It keeps its own copies of both. One thread at a time may
 /// use it. On several ranks, each must make the same calls in the same order, but for those that only read
 /// the time, the sizes, the statistics, or a body's load or motion after a step.
@@ -80,27 +113,24 @@ class Solver {
   [[nodiscard]] double sum(double value) const { return network().sum(value); }
 
   /// For integrals over the fluid. Each rank visits its own points, so pass the result through sum().
-
   void for_each_fluid_point(const FluidVisitor& visit) const;
   /// The same over the wet part of the body or the boundary of this name.
   void for_each_wall_point(std::string_view name, const WallVisitor& visit) const;
 
-  /// For the library's own use: see save_checkpoint().
-  [[nodiscard]] detail::SavedRun saved_run() const;
-  /// For the library's own use: see load_checkpoint().
-  void resume(const detail::SavedRun& saved);
-  /// For the library's own use: the checkpoint that was loaded, if any.
-  [[nodiscard]] std::optional<detail::ResumePoint> resumed_at() const;
-  /// For the library's own use.
-  friend const detail::Solution<D>& solution_of(const Solver& solver) { return solver.solution(); }
-  /// For the library's own use.
-  friend const detail::Ranks& ranks_of(const Solver& solver) { return solver.network(); }
-
  private:
+  friend const detail::Solution<D>& detail::solution_of<>(const Solver&);
+  friend const detail::Ranks& detail::ranks_of<>(const Solver&);
+  friend detail::SavedRun detail::saved_run_of<>(const Solver&);
+  friend std::optional<detail::ResumePoint> detail::resume_point_of<>(const Solver&);
+  friend void detail::resume<>(Solver&, const detail::SavedRun&);
+
   void set_up(const Mesh<D>& mesh, const Problem<D>& problem, const Settings& settings,
               detail::Scheme<D> scheme);
   [[nodiscard]] const detail::Solution<D>& solution() const;
   [[nodiscard]] const detail::Ranks& network() const;
+  [[nodiscard]] detail::SavedRun saved_run() const;
+  [[nodiscard]] std::optional<detail::ResumePoint> resumed_at() const;
+  void resume(const detail::SavedRun& saved);
   [[nodiscard]] int body_index(std::string_view name) const;
   [[nodiscard]] bool is_boundary(std::string_view name) const {
     return detail::contains(mesh().boundary_names(), std::string(name));
@@ -121,7 +151,7 @@ void Solver<D>::Deleter::operator()(detail::Stepper<D>* stepper) const {
 template <int D>
 void Solver<D>::set_up(const Mesh<D>& mesh, const Problem<D>& problem, const Settings& settings,
                        detail::Scheme<D> scheme) {
-  const detail::Ranks all = scheme.backend.ranks();
+  const detail::Ranks all = detail::ranks_of(scheme.backend);
   double seconds = 0;
   all.together([&] {
     detail::validate(problem, mesh, scheme.time.levels() == 0);
@@ -130,7 +160,7 @@ void Solver<D>::set_up(const Mesh<D>& mesh, const Problem<D>& problem, const Set
     stepper_.reset(
         std::make_unique<detail::Stepper<D>>(mesh, problem, settings, std::move(scheme)).release());
   });
-  stepper_->setup_seconds() += seconds;
+  stepper_->add_setup_time(seconds);
 }
 
 template <int D>
@@ -194,7 +224,7 @@ void Solver<D>::resume(const detail::SavedRun& saved) {
 
 template <int D>
 std::optional<detail::ResumePoint> Solver<D>::resumed_at() const {
-  return stepper_->resumed_at;
+  return stepper_->resumed_at();
 }
 
 template <int D>

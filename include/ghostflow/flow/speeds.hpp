@@ -15,7 +15,8 @@ template <int D>
 class Speeds {
  public:
   Speeds() = default;
-  /// From three that append_to() gave.
+  static constexpr int saved_size = 3;
+  /// From the numbers that append_to() gave.
   explicit Speeds(const double* saved) : flow_(saved[0]), wall_(saved[1]), step_travel_(saved[2]) {}
   void append_to(std::vector<double>& saved) const {
     saved.insert(saved.end(), {flow_, wall_, step_travel_});

@@ -1,8 +1,6 @@
 #pragma once
 
-#include <algorithm>
 #include <array>
-#include <cmath>
 #include <ghostflow/core/error.hpp>
 #include <ghostflow/core/stopwatch.hpp>
 #include <ghostflow/flow/body_step.hpp>
@@ -14,6 +12,7 @@
 #include <ghostflow/flow/model.hpp>
 #include <ghostflow/flow/restart.hpp>
 #include <ghostflow/flow/run_state.hpp>
+#include <ghostflow/flow/start.hpp>
 #include <ghostflow/flow/warnings.hpp>
 #include <ghostflow/time/bdf.hpp>
 #include <memory>
@@ -40,34 +39,18 @@ class Stepper {
     run_.solution.predicted = bodies.predicted();
     Placement<D> placement(model_, 0, bodies.poses());
     contacts_.emplace(model_, placement);
-    placement.require_walls_if_still(is_steady());
-    if (is_steady() || std::holds_alternative<StokesStart>(model_.problem.start)) {
-      placement.require_fluid_held();
-    }
-    warnings_.check_geometry(model_, placement);
+    require_sound_start(model_, placement);
+    warnings_.check_start(model_, placement);
     run_.speeds.observe_start(model_, placement.domain);
     run_.speeds.observe(model_, placement, run_.time_step);
     run_.solution.level = std::make_shared<const Level<D>>(model_, std::move(placement), run_.speeds);
+    warnings_.check_geometry(model_, level());
   }
 
   void step() {
-    if (is_steady()) {
-      const Stopwatch watch(statistics_.step_seconds);
-      solve_steady(model_.has_convection());
-      started_ = true;
-    } else {
-      start();
-      const Stopwatch watch(statistics_.step_seconds);
-      const double end = run_.origin + (run_.steps + 1 - run_.steps_at_origin) * run_.time_step;
-      if (run_.history.size() < model_.scheme.time.levels()) {
-        first_step(end);
-      } else {
-        advance(run_.history, end, run_.time_step, model_.scheme.time, FactorUse::kept);
-      }
-      accept();
-    }
+    is_steady() ? take_steady_step() : take_time_step();
     if (++run_.steps % steps_between_checks == 0 || is_steady()) {
-      warnings_.check_geometry(model_, level().placement);
+      warnings_.check_geometry(model_, level());
       warnings_.check_flow(run_.solution);
     }
   }
@@ -91,7 +74,7 @@ class Stepper {
     model_.ranks.together([&] { loaded = Restart<D>(model_).load(saved); });
     run_ = std::move(loaded);
     started_ = true;
-    resumed_at = {time(), run_.steps};
+    resumed_at_ = {time(), run_.steps};
   }
 
   /// The start is solved at its first use, so that bad output paths are refused before any solve.
@@ -109,7 +92,7 @@ class Stepper {
   [[nodiscard]] const Level<D>& level() const { return *run_.solution.level; }
   [[nodiscard]] double time() const { return level().time(); }
   [[nodiscard]] double time_step() const { return run_.time_step; }
-  [[nodiscard]] bool is_steady() const { return model_.scheme.time.levels() == 0; }
+  [[nodiscard]] bool is_steady() const { return model_.is_steady(); }
 
   [[nodiscard]] Statistics statistics() const {
     Statistics result = statistics_;
@@ -120,12 +103,18 @@ class Stepper {
     return result;
   }
 
-  double& setup_seconds() { return statistics_.setup_seconds; }
-
-  std::optional<ResumePoint> resumed_at;
+  void add_setup_time(double seconds) { statistics_.setup_seconds += seconds; }
+  [[nodiscard]] const std::optional<ResumePoint>& resumed_at() const { return resumed_at_; }
 
  private:
   static constexpr int steps_between_checks = 10;
+
+  /// A step or a sub-step.
+  struct Interval {
+    double end;
+    double length;
+    FactorUse use;
+  };
 
   void require_in_time() const {
     if (is_steady()) {
@@ -133,22 +122,43 @@ class Stepper {
     }
   }
 
+  void take_steady_step() {
+    const Stopwatch watch(statistics_.step_seconds);
+    solve_steady(model_.has_convection());
+    started_ = true;
+  }
+
+  void take_time_step() {
+    start();
+    const Stopwatch watch(statistics_.step_seconds);
+    const double end = run_.origin + (run_.steps + 1 - run_.steps_at_origin) * run_.time_step;
+    if (run_.history.size() < model_.scheme.time.levels()) {
+      first_step(end);
+    } else {
+      advance(run_.history, {end, run_.time_step, FactorUse::kept}, model_.scheme.time);
+    }
+    accept();
+  }
+
   /// One time level, into trial_ and onto the history.
-  void advance(History<D>& history, double time, double step, const AnyTimeScheme& scheme, FactorUse use) {
-    PhaseClock& clock = solver_.clock;
-    const std::array steps{step, history[0].step};
-    const std::vector<double> beta = scheme.coefficients(std::span(steps).first(scheme.levels()));
-    const BodyStep<D> bodies(model_, history, time, beta, time_scale());
-    const std::shared_ptr<Level<D>> level =
-        clock.time(Work::geometry, [&] { return cut_mesh(time, bodies); });
-    clock.time(Work::history, [&] { recall(history, level, beta); });
-    solve_with_contacts(solver_, bodies, *contacts_, run_.time_step, use, trial_);
-    trial_.set_body_velocities(*level);
-    trial_.loads = clock.time(Work::loads, [&] { return body_loads(trial_); });
-    clock.time(Work::history, [&] { history.push(*level, step, trial_.state, trial_.bodies); });
+  void advance(History<D>& history, const Interval& interval, const AnyTimeScheme& scheme) {
+    const std::vector<double> beta = backward_difference(history, interval, scheme);
+    const BodyStep<D> bodies(model_, history, interval.end, beta, time_scale());
+    const std::shared_ptr<Level<D>> level = cut_mesh(interval.end, bodies);
+    recall(history, level, beta);
+    solve(bodies, interval.use);
+    measure_loads(*level);
+    remember(history, interval);
+  }
+
+  static std::vector<double> backward_difference(const History<D>& history, const Interval& interval,
+                                                 const AnyTimeScheme& scheme) {
+    const std::array steps{interval.length, history[0].step};
+    return scheme.coefficients(std::span(steps).first(scheme.levels()));
   }
 
   std::shared_ptr<Level<D>> cut_mesh(double time, const BodyStep<D>& bodies) {
+    const Stopwatch watch = solver_.clock.watch(Work::geometry);
     Placement<D> placement(model_, time, bodies.poses());
     Speeds<D> speeds = run_.speeds;
     speeds.observe(model_, placement, run_.time_step);
@@ -158,6 +168,7 @@ class Stepper {
   /// Gives trial_ its level, the earlier states' part of the time derivative, and a first guess.
   void recall(History<D>& history, const std::shared_ptr<const Level<D>>& level,
               std::span<const double> beta) {
+    const Stopwatch watch = solver_.clock.watch(Work::history);
     trial_.level = level;
     // Every rank must know of a refusal before any moves its history.
     model_.ranks.together([&] { history.require_cover(model_, *level, count(beta) - 1); });
@@ -168,14 +179,31 @@ class Stepper {
     trial_.state.tail(model_.layout.rigid_unknowns).setZero();
   }
 
+  void solve(const BodyStep<D>& bodies, FactorUse use) {
+    if (!solve_with_contacts(solver_, bodies, *contacts_, run_.time_step, use, trial_)) {
+      warnings_.note_unsettled_contacts(model_, trial_.level->time());
+    }
+  }
+
+  void measure_loads(Level<D>& level) {
+    const Stopwatch watch = solver_.clock.watch(Work::loads);
+    trial_.set_body_velocities(level);
+    trial_.loads = body_loads(trial_);
+  }
+
+  void remember(History<D>& history, const Interval& interval) {
+    const Stopwatch watch = solver_.clock.watch(Work::history);
+    history.push(*trial_.level, interval.length, trial_.state, trial_.bodies);
+  }
+
   /// Sub-steps of backward Euler, of which only the last state joins the history.
   void first_step(double end) {
     const int substeps = model_.settings.start_substeps;
     History<D> fine = run_.history;
     History<D> coarse = run_.history;
     for (int left = substeps - 1; left >= 0; --left) {
-      advance(fine, end - run_.time_step * left / substeps, run_.time_step / substeps, Bdf<1>{},
-              FactorUse::passing);
+      advance(fine, {end - run_.time_step * left / substeps, run_.time_step / substeps, FactorUse::passing},
+              Bdf<1>{});
       coarse.move_to(model_, trial_.level);
     }
     coarse.push(*trial_.level, run_.time_step, trial_.state, trial_.bodies);
@@ -197,8 +225,7 @@ class Stepper {
     trial_.level = level;
     solver_.solve_steady(trial_, convection, is_steady() ? bodies.equations() : BodyEquations{});
     trial_.bodies = bodies.corrected(trial_.rigid_unknowns(), bodies.last_contact());
-    trial_.set_body_velocities(*level);
-    trial_.loads = body_loads(trial_);
+    measure_loads(*level);
     accept();
   }
 
@@ -225,31 +252,15 @@ class Stepper {
     }
   }
 
-  /// A time that resolves the motions. Steady flow has no step, so it takes a tiny part of the viscous time,
-  /// or as much more as the motions need to rise above round-off.
-  [[nodiscard]] double time_scale() const {
-    double scale =
-        is_steady() ? 1e-7 * model_.smallest_cell * model_.smallest_cell / model_.nu : run_.time_step;
-    const auto is_lost = [&](const Body<D>& body) {
-      const Pose<D> now = body.motion.pose(0, scale);
-      const Pose<D> later = body.motion.pose(scale, scale);
-      const double shift = (later.displacement - now.displacement).norm();
-      const double turn = (later.rotation - now.rotation).norm();
-      return !parts_of(body.motion).bounds && shift <= 1e-6 * now.displacement.norm() && turn <= 1e-6;
-    };
-    const auto& bodies = model_.problem.bodies;
-    for (int tries = 0; is_steady() && tries < 20 && std::any_of(bodies.begin(), bodies.end(), is_lost);
-         ++tries) {
-      scale *= 4;
-    }
-    return scale;
-  }
+  /// A time that resolves the motions.
+  [[nodiscard]] double time_scale() const { return is_steady() ? steady_time_scale(model_) : run_.time_step; }
 
   Model<D> model_;
   LevelSolver<D> solver_;
   RunState<D> run_;
   Solution<D> trial_;
   bool started_ = false;
+  std::optional<ResumePoint> resumed_at_;
   std::optional<ContactSearch<D>> contacts_;
   Statistics statistics_;
   Warnings<D> warnings_;

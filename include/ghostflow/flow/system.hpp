@@ -286,11 +286,9 @@ class System {
   [[nodiscard]] Eigen::VectorXd less_body_force(Eigen::VectorXd history) const {
     parallel_for(model_->velocity.size(), 2048, [&](int node) {
       const auto around = model_->velocity.cells_around(node);
-      const auto& force = model_->problem.body_force;
-      if (force &&
-          std::any_of(around.begin(), around.end(), [&](int c) { return level_->domain().is_plain(c); })) {
-        at_node<D>(history, node) -=
-            checked_value(*force, model_->velocity.position(node), level_->time(), "body force");
+      if (std::any_of(around.begin(), around.end(), [&](int c) { return level_->domain().is_plain(c); })) {
+        at_node<D>(history, node) -= checked_value(
+            *model_->problem.body_force, model_->velocity.position(node), level_->time(), "body force");
       }
     });
     return history;

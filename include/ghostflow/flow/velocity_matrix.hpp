@@ -45,7 +45,7 @@ class VelocityMatrix {
     const Selection coarse(size, [&](int row) { return is_vertex(row / components); });
     const auto interpolate = [&](int row, RowSum& sum) {
       const int cell = space.cells_around(row / components)[0];
-      const Barycentric<D> at = space.basis().point(local_node(space, cell, row / components));
+      const Barycentric<D> at = basis_of(space).point(local_node(space, cell, row / components));
       for (int corner = 0; corner <= D; ++corner) {
         if (at[corner] > 0) {
           sum.add(coarse.index_of[space.nodes(cell)[corner] * components + row % components], at[corner]);
@@ -138,7 +138,7 @@ class VelocityMatrix {
                  const LocalSystem& local) const {
     const Model<D>& model = system_->model();
     const Level<D>& level = system_->level();
-    const CellValues<D>& values = assembler.tabulate_whole({model.mesh, cell, model.velocity.basis()});
+    const CellValues<D>& values = assembler.tabulate_whole({model.mesh, cell, basis_of(model.velocity)});
     add_mass(values, system_->coefficients.mass, local.shared);
     add_viscosity(values,
                   state != nullptr && (D == 3 || model.ranks.is_distributed())
@@ -159,8 +159,8 @@ class VelocityMatrix {
     Points<D> points;
     add_facet_points(model.mesh, facet, model.rules.surface, points);
     CellValues<D> values;
-    values.tabulate({model.mesh, cell, model.velocity.basis()}, model.pressure.basis(), points);
-    const Nitsche nitsche = Nitsche::on_cell(model.nu, model.degree(), model.mesh.cell_size(cell));
+    values.tabulate({model.mesh, cell, basis_of(model.velocity)}, basis_of(model.pressure), points);
+    const Nitsche nitsche = model.nitsche(cell);
     if (model.outer.template get<Slip>(facet) != nullptr) {
       add_slip(values, nitsche, local.coupled, assembler.scratch);
     } else {

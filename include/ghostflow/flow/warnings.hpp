@@ -1,13 +1,12 @@
 #pragma once
 
-#include <algorithm>
 #include <cstdio>
 #include <ghostflow/core/error.hpp>
 #include <ghostflow/flow/model.hpp>
 #include <ghostflow/flow/solution.hpp>
 #include <ghostflow/geometry/thin_parts.hpp>
 #include <string>
-#include <vector>
+#include <utility>
 
 namespace ghostflow::detail {
 
@@ -15,8 +14,34 @@ namespace ghostflow::detail {
 template <int D>
 class Warnings {
  public:
-  void check_geometry(const Model<D>& model, const Placement<D>& placement) {
+  void check_start(const Model<D>& model, const Placement<D>& placement) {
+    const auto& open = model.outer.open_facets;
+    bool is_any_wet = false;
+    for (int facet = 0; facet < count(model.mesh.facets()) && !is_any_wet; ++facet) {
+      is_any_wet = model.mesh.facets()[facet].boundary >= 0 && placement.is_wet_outer(facet);
+    }
+    if (model.ranks.any(!open.empty()) && !model.ranks.any(is_any_wet)) {
+      say(model,
+          "The bodies cover every boundary, the open ones too, so no condition acts. If the fluid should be "
+          "outside a level set, make that positive in the solid, or take ~shape.");
+    }
+    for (const FreeBody<D>& free : model.free_bodies) {
+      const auto& force = model.problem.body_force;
+      if (force && (*force)(free.centre.template head<D>(), 0).dot(free.dynamics.gravity) > 0) {
+        say(model,
+            fmt::format("Both its gravity and the problem's body_force pull \"{}\", and they add up. Give "
+                        "gravity in one place only.",
+                        model.problem.bodies[free.body].name));
+      }
+    }
+  }
+
+  void check_geometry(const Model<D>& model, const Level<D>& level) {
+    const Placement<D>& placement = level.placement;
     const auto& bodies = model.problem.bodies;
+    if (!said_gap_ && bodies.size() > 1) {
+      say_first(model, gap_report(model, level), said_gap_);
+    }
     if (said_thin_ || bodies.empty()) {
       return;
     }
@@ -42,12 +67,23 @@ class Warnings {
     }
   }
 
+  void note_unsettled_contacts(const Model<D>& model, double time) {
+    if (!std::exchange(said_contacts_, true)) {
+      say(model,
+          fmt::format(
+              "At t = {:g} the contacts of the free bodies did not settle, so one may hold a body back "
+              "or let it come too close for a step. Take shorter steps.",
+              time));
+    }
+  }
+
  private:
   /// Below this cell Reynolds number, viscosity damps what convection feeds into a cell.
   static constexpr double safe_cell_reynolds = 20;
   /// In units of U: the backflow, and h times the jump of ∇u between two cells, that are worth a word.
   static constexpr double notable_backflow = 0.1;
   static constexpr double notable_kink = 1;
+  static constexpr double notable_slip = 0.1;  ///< between two walls, in units of U
 
   static void say(const Model<D>& model, const std::string& message) {
     if (model.settings.on_warning) {
@@ -64,6 +100,36 @@ class Warnings {
     if (said) {
       say(model, message);
     }
+  }
+
+  /// Where two prescribed walls slide or close within a cell. Free bodies are kept apart by their contact.
+  static std::string gap_report(const Model<D>& model, const Level<D>& level) {
+    const Placement<D>& placement = level.placement;
+    const auto& bodies = model.problem.bodies;
+    for (const CutCell<D>& cut : placement.domain.cuts()) {
+      const double size = model.mesh.cell_size(cut.cell);
+      for (const int vertex : model.mesh.cells()[cut.cell]) {
+        const Vec<D>& x = model.mesh.vertices()[vertex];
+        for (int body = 0, first = -1; body < count(bodies); ++body) {
+          if (bodies[body].dynamics ||
+              std::abs(placement.level_sets().body_distance(body, vertex)) > size / 2) {
+            continue;
+          }
+          first = first < 0 ? body : first;
+          if ((placement.wall_velocity(body, x) - placement.wall_velocity(first, x)).norm() >
+              notable_slip * level.penalties.scales.speed) {
+            return fmt::format(
+                "At t = {:g} the walls of \"{}\" and \"{}\" move against each other within a cell, near {}. "
+                "The "
+                "force across that gap is not resolved, and fluid may leak. Keep the gap a cell of {:.3g} "
+                "wide "
+                "or more, or refine there.",
+                level.time(), bodies[first].name, bodies[body].name, text(x), size);
+          }
+        }
+      }
+    }
+    return {};
   }
 
   static Sample<D> at_middle(const Solution<D>& flow, int facet, int side) {
@@ -122,8 +188,10 @@ class Warnings {
   }
 
   bool said_thin_ = false;
+  bool said_gap_ = false;
   bool said_backflow_ = false;
   bool said_wiggles_ = false;
+  bool said_contacts_ = false;
 };
 
 }  // namespace ghostflow::detail

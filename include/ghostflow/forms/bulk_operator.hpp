@@ -20,7 +20,7 @@ class BulkOperator {
                AnyBulkKernel<D> kernel)
       : kernel_(std::move(kernel)),
         cells_(spatial_order(velocity.mesh())),
-        indices_per_pack_(velocity.basis().size() + pressure.basis().size()),
+        indices_per_pack_(basis_of(velocity).size() + basis_of(pressure).size()),
         packs_(round_up(count(cells_), double_lanes) / double_lanes),
         indices_(packs_.size() * indices_per_pack_),
         pack_of_(cells_.size()) {
@@ -39,7 +39,7 @@ class BulkOperator {
       for (int entry = 0; entry < D * D; ++entry) {
         packs_[slot / double_lanes].inverse[entry / D][entry % D][lane] = inverse(entry / D, entry % D);
       }
-      volumes_.push_back(velocity.mesh().volume(cell));
+      volumes_.push_back(velocity.mesh().cell_volume(cell));
     }
     colour_chunks(velocity);
   }

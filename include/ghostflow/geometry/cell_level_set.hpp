@@ -12,7 +12,8 @@ namespace ghostflow::detail {
 template <int D>
 class CellLevelSet {
  public:
-  CellLevelSet(const PlacedLevelSet<D>& level_set, const Space<D>& space, int cell) : basis_(&space.basis()) {
+  CellLevelSet(const PlacedLevelSet<D>& level_set, const Space<D>& space, int cell)
+      : basis_(&basis_of(space)) {
     const auto nodes = space.nodes(cell);
     const Vec<D + 1> corners = level_set.at_corners(space.mesh(), cell).values;
     for (int i = 0; i < count(nodes); ++i) {

@@ -2,12 +2,10 @@
 
 #include <algorithm>
 #include <array>
-#include <cmath>
 #include <ghostflow/core/vec.hpp>
 #include <ghostflow/geometry/cut_geometry.hpp>
 #include <ghostflow/mesh/simplex.hpp>
 #include <ghostflow/shape/shape_tree.hpp>
-#include <utility>
 #include <vector>
 
 // Signs: a level set is negative in the fluid, and zero counts as solid. So a wall that lies on a facet

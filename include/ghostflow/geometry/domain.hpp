@@ -86,7 +86,7 @@ class Domain {
       for (const int cell : space.cells_around(node)) {
         if (first_shift_[cell] < 0) {
           first_shift_[cell] = count(shifts_);
-          shifts_.resize(shifts_.size() + space.basis().size(), Vec<D>::Zero());
+          shifts_.resize(shifts_.size() + basis_of(space).size(), Vec<D>::Zero());
           curved_cells_.push_back(cell);
         }
         shifts_[first_shift_[cell] + local_node(space, cell, node)] = shift;
@@ -108,9 +108,9 @@ class Domain {
 
   [[nodiscard]] CellMap<D> map(int cell) const {
     const auto shifts = is_curved(cell)
-                            ? std::span(shifts_).subspan(first_shift_[cell], space_->basis().size())
+                            ? std::span(shifts_).subspan(first_shift_[cell], basis_of(*space_).size())
                             : std::span<const Vec<D>>();
-    return {space_->mesh(), cell, space_->basis(), shifts};
+    return {space_->mesh(), cell, basis_of(*space_), shifts};
   }
 
   /// The local h, |det J|^(1/D), at the centroid of the cell as the map bends it.
@@ -118,7 +118,7 @@ class Domain {
     if (!is_curved(cell)) {
       return space_->mesh().cell_size(cell);
     }
-    const BasisValues<D> centre = space_->basis()(Barycentric<D>::Constant(1.0 / (D + 1)));
+    const BasisValues<D> centre = basis_of(*space_)(Barycentric<D>::Constant(1.0 / (D + 1)));
     return std::pow(std::abs(map(cell).jacobian(centre).determinant()), 1.0 / D);
   }
 

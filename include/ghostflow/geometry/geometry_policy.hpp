@@ -2,6 +2,7 @@
 
 #include <concepts>
 #include <functional>
+#include <ghostflow/core/access.hpp>
 #include <ghostflow/core/policy_name.hpp>
 #include <ghostflow/fem/space.hpp>
 #include <ghostflow/geometry/cut_geometry.hpp>
@@ -25,7 +26,7 @@ class AnyGeometry {
     requires(!std::same_as<G, AnyGeometry> && GeometryPolicy<G, D>)
   AnyGeometry(const G& policy)
       : name_(detail::name_of(policy)),
-        holds_split_policy_(requires { requires G::suits_split_mesh; }),
+        internals_(requires { requires G::suits_split_mesh; }),
         approximate_([policy](const LevelSets<D>& level_sets, const Space<D>& space) {
           return policy.approximate(level_sets, space);
         }) {}
@@ -35,16 +36,22 @@ class AnyGeometry {
     return approximate_(level_sets, space);
   }
 
-  /// Whether the policy declares `suits_split_mesh`, and so serves Scott–Vogelius elements.
-  [[nodiscard]] bool holds_split_policy() const { return holds_split_policy_; }
-
   /// The policy's own `name`, if it has one. A checkpoint opens only under the same.
   [[nodiscard]] const std::string& name() const { return name_; }
 
  private:
+  friend struct detail::Access;
   std::string name_;
-  bool holds_split_policy_;
+  bool internals_;  ///< whether the policy declares `suits_split_mesh`
   std::function<CutGeometry<D>(const LevelSets<D>&, const Space<D>&)> approximate_;
 };
 
+namespace detail {
+
+template <int D>
+bool holds_split_policy(const AnyGeometry<D>& any) {
+  return Access::internals(any);
+}
+
+}  // namespace detail
 }  // namespace ghostflow

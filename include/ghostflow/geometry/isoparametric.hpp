@@ -23,7 +23,7 @@ Vec<D> along_outer_boundary(const Space<D>& space, int node, Vec<D> direction) {
     for (int corner = 0; corner <= D; ++corner) {
       const int facet = mesh.cell_facets(cell)[corner];
       if (mesh.facets()[facet].is_interior() ||
-          space.basis().index(local_node(space, cell, node))[corner] > 0) {
+          basis_of(space).index(local_node(space, cell, node))[corner] > 0) {
         continue;
       }
       const Vec<D> across = tangential * normal_over_height(mesh, cell, facet).normalized();
@@ -40,13 +40,13 @@ Vec<D> along_outer_boundary(const Space<D>& space, int node, Vec<D> direction) {
 template <int D>
 class ShiftVotes {
  public:
-  ShiftVotes(const LevelSets<D>& level_sets, const Space<D>& space)
+  ShiftVotes(const BodyLevelSets<D>& level_sets, const Space<D>& space)
       : level_sets_(&level_sets), space_(&space) {}
 
   void vote(int cell, int level_set, double weight) {
     const CellLevelSet<D> polynomial((*level_sets_)[level_set], *space_, cell);
     const AffineMap<D> map(space_->mesh(), cell);
-    const LagrangeBasis<D>& basis = space_->basis();
+    const LagrangeBasis<D>& basis = basis_of(*space_);
     const auto nodes = space_->nodes(cell);
     std::array<Vec<D>, lagrange_size(D, highest_degree)> own;
     for (int i = D + 1; i < basis.size(); ++i) {
@@ -112,7 +112,7 @@ class ShiftVotes {
   };
 
   [[nodiscard]] bool on_edge(int local_node) const {
-    const MultiIndex<D>& index = space_->basis().index(local_node);
+    const MultiIndex<D>& index = basis_of(*space_).index(local_node);
     return std::count(index.begin(), index.end(), 0) == D - 1;
   }
 
@@ -139,7 +139,7 @@ class ShiftVotes {
   /// Continues the shift λa λb q(λb - λa) of each edge ab into the cell.
   template <class ShiftOf>
   [[nodiscard]] Vec<D> from_edges(int local_node, const ShiftOf& shift_of) const {
-    const LagrangeBasis<D>& basis = space_->basis();
+    const LagrangeBasis<D>& basis = basis_of(*space_);
     const Barycentric<D> at = basis.point(local_node);
     Vec<D> sum = Vec<D>::Zero();
     for (int a = 0; a <= D; ++a) {
@@ -161,7 +161,7 @@ class ShiftVotes {
     return sum;
   }
 
-  const LevelSets<D>* level_sets_;
+  const BodyLevelSets<D>* level_sets_;
   const Space<D>* space_;
   std::map<int, Tally> tallies_;
 };
@@ -179,7 +179,8 @@ struct Isoparametric {
 
   /// See GeometryPolicy.
   template <int D>
-  [[nodiscard]] CutGeometry<D> approximate(const LevelSets<D>& level_sets, const Space<D>& space) const {
+  [[nodiscard]] CutGeometry<D> approximate(const LevelSets<D>& view, const Space<D>& space) const {
+    const detail::BodyLevelSets<D>& level_sets = detail::behind(view);
     detail::require_not_negative("Isoparametric's fade", fade);
     CutGeometry<D> geometry = level_sets.cut();
     detail::ShiftVotes<D> votes(level_sets, space);
@@ -206,7 +207,8 @@ struct Isoparametric {
 
  private:
   template <int D>
-  void vote_in_part(const LevelSets<D>& level_sets, int cell, detail::ShiftVotes<D>& votes) const {
+  void vote_in_part(const detail::BodyLevelSets<D>& level_sets, int cell,
+                    detail::ShiftVotes<D>& votes) const {
     const auto gap = [&](int vertex) { return std::abs(level_sets.distance(vertex)); };
     const auto& vertices = level_sets.mesh().cells()[cell];
     const int nearest =

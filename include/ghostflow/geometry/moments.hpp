@@ -1,11 +1,9 @@
 #pragma once
 
-#include <algorithm>
-#include <array>
 #include <cmath>
 #include <ghostflow/core/parallel.hpp>
 #include <ghostflow/geometry/cutter.hpp>
-#include <ghostflow/geometry/subdivided.hpp>
+#include <ghostflow/mesh/halving.hpp>
 #include <ghostflow/mesh/simplex.hpp>
 #include <ghostflow/shape/body.hpp>
 #include <vector>

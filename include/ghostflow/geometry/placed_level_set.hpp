@@ -13,23 +13,6 @@
 
 namespace ghostflow::detail {
 
-/// Farther than anything on the mesh, but finite, so that it can be averaged.
-template <int D>
-double far_away(const Mesh<D>& mesh) {
-  return 1e3 * (mesh.upper() - mesh.lower()).norm();
-}
-
-/// The size of a cell at a vertex; 0 for a vertex that no cell uses.
-template <int D>
-double size_at(const Mesh<D>& mesh, int vertex) {
-  const auto cells = mesh.cells_around(vertex);
-  double sum = 0;
-  for (const int cell : cells) {
-    sum += mesh.cell_size(cell);
-  }
-  return sum / std::max(1, count(cells));
-}
-
 /// One level set of a body where it stands at one time, with its values at a mesh's vertices.
 template <int D>
 class PlacedLevelSet {
@@ -199,7 +182,7 @@ class PlacedLevelSet {
   /// Newton's method towards the zero set, and where that fails or overshoots, the nearest point at which the
   /// zero set crosses an edge of the mesh.
   void measure_distances(const Mesh<D>& mesh) {
-    const std::vector<Vec<D>> crossings = mesh.part().ranks().gather(edge_crossings(mesh));
+    const std::vector<Vec<D>> crossings = part_of(mesh).ranks().gather(edge_crossings(mesh));
     Vec<D> lower = Vec<D>::Constant(HUGE_VAL);
     Vec<D> upper = -lower;
     for (const Vec<D>& crossing : crossings) {
@@ -225,7 +208,7 @@ class PlacedLevelSet {
     for (int cell = 0; cell < count(mesh.cells()); ++cell) {
       for (const int wet : mesh.cells()[cell]) {
         for (const int dry : mesh.cells()[cell]) {
-          if (values[wet] < 0 && values[dry] >= 0 && mesh.part().owns(cell)) {
+          if (values[wet] < 0 && values[dry] >= 0 && part_of(mesh).owns(cell)) {
             edges.emplace_back(wet, dry);
           }
         }

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 #include <ghostflow/core/error.hpp>
+#include <ghostflow/geometry/body_level_sets.hpp>
 #include <ghostflow/geometry/domain.hpp>
-#include <ghostflow/geometry/level_sets.hpp>
 #include <ghostflow/geometry/thin_parts.hpp>
 #include <ghostflow/mesh/locator.hpp>
 #include <ghostflow/shape/body.hpp>
@@ -36,8 +36,8 @@ std::pair<Vec<D>, double> climb(const Function& f, const Vec<D>& start, double s
 /// Refuses a body inside the mesh that is nowhere as thick as a cell. The vertices would miss it, wholly or
 /// now and then, and its force would be wrong or zero with no sign of that.
 template <int D>
-void require_resolved(const Body<D>& body, int index, const LevelSets<D>& level_sets, const Domain<D>& domain,
-                      const Locator<D>& locator, double time) {
+void require_resolved(const Body<D>& body, int index, const BodyLevelSets<D>& level_sets,
+                      const Domain<D>& domain, const Locator<D>& locator, double time) {
   const Mesh<D>& mesh = level_sets.mesh();
   int deepest = -1;
   double greatest = -HUGE_VAL;
@@ -52,7 +52,7 @@ void require_resolved(const Body<D>& body, int index, const LevelSets<D>& level_
   const auto has_deep_corner = [&](const CutCell<D>& cut) {
     return std::ranges::any_of(mesh.cells()[cut.cell], is_deep);
   };
-  const Ranks& ranks = mesh.part().ranks();
+  const Ranks& ranks = part_of(mesh).ranks();
   if (ranks.any(std::ranges::any_of(domain.cuts(), has_deep_corner))) {  // the quick answer, nearly always
     return;
   }

@@ -6,34 +6,18 @@
 #include <ghostflow/geometry/cell_level_set.hpp>
 #include <ghostflow/geometry/cutter.hpp>
 #include <ghostflow/geometry/geometry_policy.hpp>
+#include <ghostflow/mesh/halving.hpp>
 #include <string>
 #include <vector>
 
 namespace ghostflow {
 namespace detail {
 
-/// The children of a simplex halved at its edges. The digits ab stand for the midpoint of corners a and b.
-template <int D>
-constexpr auto halved_simplex() {
-  if constexpr (D == 2) {
-    return std::array<std::array<int, 3>, 4>{{{0, 10, 20}, {10, 11, 21}, {20, 21, 22}, {10, 21, 20}}};
-  } else {
-    return std::array<std::array<int, 4>, 8>{{{0, 10, 20, 30},
-                                              {10, 11, 21, 31},
-                                              {20, 21, 22, 32},
-                                              {30, 31, 32, 33},
-                                              {10, 20, 30, 31},
-                                              {10, 20, 21, 31},
-                                              {20, 30, 31, 32},
-                                              {20, 21, 31, 32}}};
-  }
-}
-
 /// Cuts one cell again, on its halves and their halves.
 template <int D>
 class Subdivision {
  public:
-  Subdivision(const LevelSets<D>& level_sets, const Space<D>& space, int cell, int levels)
+  Subdivision(const BodyLevelSets<D>& level_sets, const Space<D>& space, int cell, int levels)
       : tree_(&level_sets.tree()),
         inverse_jacobian_(AffineMap<D>(space.mesh(), cell).inverse),
         result_{.cell = cell} {
@@ -113,7 +97,8 @@ struct Subdivided {
   [[nodiscard]] CutGeometry<D> approximate(const LevelSets<D>& level_sets, const Space<D>& space) const {
     CutGeometry<D> geometry = level_sets.cut();
     detail::parallel_for(detail::count(geometry.cuts), 16, [&](int i) {
-      geometry.cuts[i] = detail::Subdivision<D>(level_sets, space, geometry.cuts[i].cell, N).result();
+      geometry.cuts[i] =
+          detail::Subdivision<D>(detail::behind(level_sets), space, geometry.cuts[i].cell, N).result();
     });
     return geometry;
   }

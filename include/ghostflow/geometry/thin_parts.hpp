@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <ghostflow/core/parallel.hpp>
-#include <ghostflow/geometry/level_sets.hpp>
+#include <ghostflow/geometry/body_level_sets.hpp>
 #include <ghostflow/mesh/locator.hpp>
 #include <ghostflow/shape/body.hpp>
 #include <optional>
@@ -28,7 +28,7 @@ struct ThinPart {
 template <int D>
 class ThinPartSearch {
  public:
-  ThinPartSearch(const std::vector<Body<D>>& bodies, const LevelSets<D>& level_sets,
+  ThinPartSearch(const std::vector<Body<D>>& bodies, const BodyLevelSets<D>& level_sets,
                  const Locator<D>& locator, double time)
       : bodies_(&bodies), level_sets_(&level_sets), locator_(&locator), time_(time) {}
 
@@ -38,7 +38,7 @@ class ThinPartSearch {
     const auto is_beside_wall = [&](int vertex) {
       const double distance = level_sets_->distance(vertex);
       return distance < 0 && distance > -size_at(mesh, vertex) &&
-             mesh.part().owns(mesh.cells_around(vertex)[0]);
+             part_of(mesh).owns(mesh.cells_around(vertex)[0]);
     };
     std::vector<ThinPart<D>> found;
     for (const int vertex : parallel_select(count(mesh.vertices()), is_beside_wall)) {
@@ -46,7 +46,7 @@ class ThinPartSearch {
         found.push_back(*part);
       }
     }
-    found = mesh.part().ranks().gather(std::move(found));
+    found = part_of(mesh).ranks().gather(std::move(found));
     if (found.empty()) {
       return std::nullopt;
     }
@@ -79,7 +79,7 @@ class ThinPartSearch {
       }
     }
     const Mesh<D>& mesh = level_sets_->mesh();
-    return !locator_->cells_at(Tile<D>(mesh.periods(), (mesh.lower() + mesh.upper()) / 2).wrap(x)).empty();
+    return !locator_->cells_at(Tile<D>(periods_of(mesh), (mesh.lower() + mesh.upper()) / 2).wrap(x)).empty();
   }
 
   [[nodiscard]] std::optional<ThinPart<D>> look_from(int vertex) const {
@@ -102,7 +102,7 @@ class ThinPartSearch {
   }
 
   const std::vector<Body<D>>* bodies_;
-  const LevelSets<D>* level_sets_;
+  const BodyLevelSets<D>* level_sets_;
   const Locator<D>* locator_;
   double time_;
 };

@@ -2,6 +2,7 @@
 
 #include <concepts>
 #include <functional>
+#include <ghostflow/core/access.hpp>
 #include <ghostflow/core/policy_name.hpp>
 #include <ghostflow/geometry/cut_geometry.hpp>
 #include <ghostflow/geometry/level_sets.hpp>
@@ -15,7 +16,7 @@ namespace ghostflow {
 template <int D>
 struct FacetInput {
   const Mesh<D>& mesh;             ///< The mesh.
-  const LevelSets<D>& level_sets;  ///< Signed distances from the walls.
+  LevelSets<D> level_sets;         ///< Signed distances from the walls.
   const std::vector<Side>& sides;  ///< One for each cell.
   double travel;                   ///< δ: how far a wall can move while this level's velocity is still read.
 };
@@ -51,22 +52,28 @@ class AnyFacets {
     requires(!std::same_as<F, AnyFacets> && FacetPolicy<F, D>)
   AnyFacets(const F& policy)
       : name_(detail::name_of(policy)),
-        holds_split_policy_(requires { requires F::suits_split_mesh; }),
+        internals_(requires { requires F::suits_split_mesh; }),
         select_([policy](const FacetInput<D>& input) { return policy.select(input); }) {}
 
   /// See FacetPolicy.
   [[nodiscard]] FacetChoice select(const FacetInput<D>& input) const { return select_(input); }
 
-  /// Whether the policy declares `suits_split_mesh`, and so serves Scott–Vogelius elements.
-  [[nodiscard]] bool holds_split_policy() const { return holds_split_policy_; }
-
   /// The policy's own `name`, if it has one. A checkpoint opens only under the same.
   [[nodiscard]] const std::string& name() const { return name_; }
 
  private:
+  friend struct detail::Access;
   std::string name_;
-  bool holds_split_policy_;
+  bool internals_;  ///< whether the policy declares `suits_split_mesh`
   std::function<FacetChoice(const FacetInput<D>&)> select_;
 };
 
+namespace detail {
+
+template <int D>
+bool holds_split_policy(const AnyFacets<D>& any) {
+  return Access::internals(any);
+}
+
+}  // namespace detail
 }  // namespace ghostflow

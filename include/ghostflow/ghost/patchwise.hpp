@@ -50,7 +50,7 @@ struct Patchwise {
   /// See FacetPolicy.
   template <int D>
   [[nodiscard]] FacetChoice select(const FacetInput<D>& input) const {
-    if (const int ranks = input.mesh.part().ranks().size(); ranks > 1) {
+    if (const int ranks = detail::part_of(input.mesh).ranks().size(); ranks > 1) {
       detail::fail(
           "Patchwise cannot work on {} ranks, which its aggregates would cross. Use SmoothBand, Global or "
           "NarrowBand.",

@@ -7,9 +7,9 @@
 
 namespace ghostflow {
 
-/// Weights with no units and no trace of cell order: w_u = (γ_u + 2c²)(ν + U h) and w_p = γ_p/(ν + U h),
-/// where c is the number of cells that a wall can cross in a step. The term in c keeps the extension tame
-/// over the distance from which newly wet cells take their history.
+/// Weights with no units and no trace of cell order: w_u = (γ_u + 2c²)(ν + U h) and w_p = γ_p/(ν + U h +
+/// γ_gd), where c is the number of cells that a wall can cross in a step. The term in c keeps the extension
+/// tame over the distance from which newly wet cells take their history.
 struct ScaledWeights {
   static constexpr const char* name = "ScaledWeights";  ///< What a checkpoint calls it.
 
@@ -20,7 +20,7 @@ struct ScaledWeights {
   /// The factor on γ_u at a corner that points into the fluid. It buys quiet with drag; 1 turns it off.
   double corner_u = 300;
   double corner_p = 100;    ///< The same for γ_p.
-  double corner_cells = 4;  ///< The distance, in cells, over which those factors fade to 1.
+  double corner_cells = 4;  ///< The distance, in cells, over which those factors fade to 1. At most 12.
 
   /// See WeightsPolicy.
   [[nodiscard]] FacetWeights on_facet(const FlowScales& flow, const FacetScales& facet) const {
@@ -48,6 +48,10 @@ struct ScaledWeights {
     detail::require_positive("corner_u", corner_u);
     detail::require_positive("corner_p", corner_p);
     detail::require_positive("corner_cells", corner_cells);
+    if (corner_cells > detail::corner_reach) {
+      detail::fail("corner_cells is {}, but corners are seen only within {} cells. Give at most that.",
+                   corner_cells, detail::corner_reach);
+    }
   }
 };
 

@@ -75,8 +75,8 @@ struct SmoothBand {
       while (next < detail::count(cells)) {
         grow_from(cells[next++]);
       }
-    } while (
-        mesh.part().spread(reached, [&](int cell, char by_owner) { return by_owner != 0 && reach(cell); }));
+    } while (detail::part_of(mesh).spread(
+        reached, [&](int cell, char by_owner) { return by_owner != 0 && reach(cell); }));
     return choice;
   }
 

@@ -36,7 +36,7 @@ struct Strip {
   static double mean_cut_edge(const FacetInput<D>& input) {
     double sum = 0;
     double edges = 0;
-    const Part& part = input.mesh.part();
+    const Part& part = part_of(input.mesh);
     for (int cell = 0; cell < count(input.sides); ++cell) {
       const auto& vertices = input.mesh.cells()[cell];
       for (int a = 0; input.sides[cell] == Side::cut && part.owns(cell) && a <= D; ++a) {

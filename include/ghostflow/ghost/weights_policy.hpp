@@ -8,6 +8,13 @@
 
 namespace ghostflow {
 
+namespace detail {
+
+/// A corner farther than this many cells counts as none.
+inline constexpr double corner_reach = 12;
+
+}  // namespace detail
+
 /// The scales of the flow at one time level. Pressure is kinematic here: divided by the density.
 struct FlowScales {
   double viscosity = 0;         ///< ν, the kinematic viscosity.
@@ -24,7 +31,8 @@ struct FlowScales {
 struct FacetScales {
   std::array<double, 2> sizes{};    ///< The local h of its cells, |det J|^(1/D).
   std::array<double, 2> heights{};  ///< The cells' heights above it.
-  double corner_distance = 0;       ///< To the nearest corner that points into the fluid; infinite if none.
+  /// To the nearest corner that points into the fluid; infinite if there is none within 12 cells.
+  double corner_distance = 0;
 };
 
 /// The whole coefficient of each term that a facet may carry.

@@ -14,8 +14,8 @@ namespace ghostflow {
 /// whole new one.
 template <int D>
 void save_checkpoint(const std::filesystem::path& path, const Solver<D>& solver) {
-  ranks_of(solver).together([&] {
-    detail::SavedRun saved = solver.saved_run();
+  detail::ranks_of(solver).together([&] {
+    detail::SavedRun saved = detail::saved_run_of(solver);
     if (solver.rank() == 0) {
       detail::replace_file(path, detail::checkpoint_bytes(std::move(saved)),
                            detail::Durability::past_power_loss);
@@ -29,11 +29,11 @@ void save_checkpoint(const std::filesystem::path& path, const Solver<D>& solver)
 template <int D>
 void load_checkpoint(const std::filesystem::path& path, Solver<D>& solver) {
   detail::SavedRun saved;
-  ranks_of(solver).together([&] {
+  detail::ranks_of(solver).together([&] {
     const std::string bytes = detail::read_bytes(path);
     saved = detail::naming_file(path.string(), [&] { return detail::parse_checkpoint(bytes); });
   });
-  detail::naming_file(path.string(), [&] { solver.resume(saved); });
+  detail::naming_file(path.string(), [&] { detail::resume(solver, saved); });
 }
 
 }  // namespace ghostflow

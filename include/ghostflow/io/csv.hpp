@@ -44,7 +44,7 @@ class TimeTable {
   template <int D>
   void write(const Solver<D>& solver, std::string_view header, std::string_view rows) {
     ranks_of(solver).on_first([&] {
-      open(header, solver.resumed_at());
+      open(header, resume_point_of(solver));
       file_.write(rows);
     });
   }

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <filesystem>
-#include <ghostflow/core/error.hpp>
 #include <ghostflow/core/vec.hpp>
 #include <ghostflow/flow/solver.hpp>
 #include <ghostflow/io/csv.hpp>

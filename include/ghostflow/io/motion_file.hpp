@@ -175,7 +175,7 @@ Motion<D> read_motion(const std::filesystem::path& path, const Vec<D>& centre = 
                return detail::spin_of<D>(table(t).template tail<3>());
              });
   }
-  detail::MotionParts<D> parts = parts_of(motion);
+  detail::MotionParts<D> parts = detail::parts_of(motion);
   parts.last_time = table.last_time;
   return Motion<D>(std::move(parts));
 }

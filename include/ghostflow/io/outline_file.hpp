@@ -1,7 +1,6 @@
 #pragma once
 
 #include <algorithm>
-#include <cmath>
 #include <filesystem>
 #include <ghostflow/core/error.hpp>
 #include <ghostflow/io/number_table.hpp>
@@ -134,7 +133,7 @@ class OutlineParser {
 
 /// The points of a polygon or an airfoil, from a table of x and y with any titles above it and notes below. A
 /// file in Lednicer's layout comes back in Selig's order: from the tail round the nose to the tail.
-inline std::vector<Vec<2>> read_outline(const std::filesystem::path& path) {
+inline std::vector<Vec<2>> read_points(const std::filesystem::path& path) {
   detail::TextReader text(path);
   return detail::OutlineParser(text).points();
 }

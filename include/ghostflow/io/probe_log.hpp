@@ -47,7 +47,7 @@ class ProbeLog {
 
     std::string rows;
     for (const auto& [name, position] : probes_) {
-      const auto sample = solution_of(solver).at_unless_covered(position);
+      const auto sample = detail::solution_of(solver).at_unless_covered(position);
       rows += fmt::format(
           "{},{},{},{}\n", solver.time(), detail::csv_text(name), csv_numbers(position),
           sample ? csv_numbers(sample->velocity) + ',' + csv_numbers(sample->pressure) : std::string(D, ','));

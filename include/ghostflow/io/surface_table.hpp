@@ -20,7 +20,7 @@ void write_surface(const std::filesystem::path& path, const Solver<D>& solver, s
     rows += fmt::format("{},{},{},{},{}\n", csv_numbers(point.position), csv_numbers(point.normal),
                         point.area, point.pressure, csv_numbers(point.shear));
   }
-  ranks_of(solver).on_first([&] { detail::replace_file(path, rows); });
+  detail::ranks_of(solver).on_first([&] { detail::replace_file(path, rows); });
 }
 
 }  // namespace ghostflow

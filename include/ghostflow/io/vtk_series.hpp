@@ -20,9 +20,9 @@
 namespace ghostflow {
 
 /// The options of a VtkSeries.
-struct VtkOptions {
-  int every = 1;  ///< The steps from one frame to the next. A run's start and its last step are frames too.
-  double from_time = 0;  ///< No frame is written before this time.
+struct VtkSeriesOptions {
+  int every = 1;    ///< The steps from one frame to the next. A run's start and its last step are frames too.
+  double from = 0;  ///< No frame is written before this time.
 };
 
 namespace detail {
@@ -125,11 +125,11 @@ inline VtkCollection vtk_collection(std::filesystem::path name, std::string_view
   return {std::move(name), std::move(folder), std::move(prefix)};
 }
 
-inline VtkOptions checked(const VtkOptions& options) {
+inline VtkSeriesOptions checked(const VtkSeriesOptions& options) {
   if (options.every < 1) {
     fail("A VTK series has every = {}: give 1 or more steps, or leave the series out.", options.every);
   }
-  require_finite("A VTK series' from_time", options.from_time);
+  require_finite("The time from which a VTK series runs", options.from);
   return options;
 }
 
@@ -142,7 +142,7 @@ class VtkSeries {
  public:
   /// Makes the folders, and refuses a place that cannot be written. An old series stays until the first
   /// frame.
-  explicit VtkSeries(const std::filesystem::path& name, const VtkOptions& options = {})
+  explicit VtkSeries(const std::filesystem::path& name, const VtkSeriesOptions& options = {})
       : options_(detail::checked(options)),
         fluid_(detail::vtk_collection(name, "", "fluid")),
         wall_(detail::vtk_collection(name, "_wall", "wall")) {}
@@ -151,7 +151,7 @@ class VtkSeries {
   template <int D>
   void start(const Solver<D>& solver, double end_time) {
     end_time_ = end_time;
-    if (solver.resumed_at()) {
+    if (detail::resume_point_of(solver)) {
       resume(solver);
     } else if (!solver.is_steady()) {
       write(solver);
@@ -171,8 +171,8 @@ class VtkSeries {
  private:
   template <int D>
   void resume(const Solver<D>& solver) {
-    if (const auto resumed = solver.resumed_at(); resumed && written_step_ < 0) {
-      ranks_of(solver).on_first([&] {
+    if (const auto resumed = detail::resume_point_of(solver); resumed && written_step_ < 0) {
+      detail::ranks_of(solver).on_first([&] {
         fluid_.resume(resumed->step);
         if (!solver.problem().bodies.empty()) {
           wall_.resume(resumed->step);
@@ -186,24 +186,23 @@ class VtkSeries {
   void write(const Solver<D>& solver) {
     using detail::VtkCell;
     const int step = solver.statistics().steps;
-    const bool is_early =
-        !solver.is_steady() && solver.time() < options_.from_time - 1e-6 * solver.time_step();
+    const bool is_early = !solver.is_steady() && solver.time() < options_.from - 1e-6 * solver.time_step();
     if (is_early || step == written_step_) {
       return;
     }
     fluid_.add(step, solver.time(),
                detail::vtu_text(detail::fluid_snapshot(solver),
                                 D == 2 ? VtkCell::quadratic_triangle : VtkCell::quadratic_tetrahedron),
-               D, ranks_of(solver));
+               D, detail::ranks_of(solver));
     if (!solver.problem().bodies.empty()) {
       wall_.add(step, solver.time(),
                 detail::vtu_text(detail::wall_snapshot(solver), D == 2 ? VtkCell::line : VtkCell::triangle),
-                D, ranks_of(solver));
+                D, detail::ranks_of(solver));
     }
     written_step_ = step;
   }
 
-  VtkOptions options_;
+  VtkSeriesOptions options_;
   detail::VtkCollection fluid_;
   detail::VtkCollection wall_;
   double end_time_ = -HUGE_VAL;

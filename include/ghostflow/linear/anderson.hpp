@@ -8,7 +8,6 @@
 #include <ghostflow/core/simd.hpp>
 #include <ghostflow/core/vec.hpp>
 #include <ghostflow/linear/dense.hpp>
-#include <vector>
 
 namespace ghostflow::detail {
 

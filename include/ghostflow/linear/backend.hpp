@@ -4,6 +4,7 @@
 #include <concepts>
 #include <cstdint>
 #include <functional>
+#include <ghostflow/core/access.hpp>
 #include <ghostflow/core/ranks.hpp>
 #include <ghostflow/core/sparse.hpp>
 #include <optional>
@@ -46,7 +47,8 @@ struct LinearSystem {
   int columns = 1;           ///< How many right-hand sides each solve takes: 1, 2 or 3.
   /// For each right-hand side, the rows at which its solution is held at zero; or empty. Never for `exact`.
   std::vector<std::vector<int>> held{};
-  std::optional<detail::Distribution> distribution{};  ///< For the library's own use.
+  /// @private
+  std::optional<detail::Distribution> distribution{};
 };
 
 /// Solves in place. The right-hand sides are interleaved: row i of column c is at i × columns + c.
@@ -69,7 +71,7 @@ class AnyBackend {
           return backend.factorise(std::move(system), use);
         }) {
     if constexpr (requires { detail::Ranks(backend.ranks()); }) {
-      ranks_ = backend.ranks();
+      internals_ = backend.ranks();
     }
   }
 
@@ -78,12 +80,16 @@ class AnyBackend {
     return factorise_(std::move(system), use);
   }
 
-  /// For the library's own use.
-  [[nodiscard]] const detail::Ranks& ranks() const { return ranks_; }
-
  private:
+  friend struct detail::Access;
   std::function<Factor(LinearSystem&&, FactorUse)> factorise_;
-  detail::Ranks ranks_;
+  detail::Ranks internals_;
 };
 
+namespace detail {
+
+/// The processes that share a run with this backend.
+inline const Ranks& ranks_of(const AnyBackend& backend) { return Access::internals(backend); }
+
+}  // namespace detail
 }  // namespace ghostflow

@@ -16,7 +16,7 @@ inline DenseView view_of(Eigen::MatrixXd& matrix) {
   return {matrix.data(), matrix.rows(), matrix.cols(), Eigen::OuterStride<>(matrix.rows())};
 }
 
-inline DenseView part_of(DenseView matrix, int row, int column, int rows, int columns) {
+inline DenseView block_of(DenseView matrix, int row, int column, int rows, int columns) {
   double* first = rows * columns > 0 ? &matrix(row, column) : nullptr;
   return {first, rows, columns, Eigen::OuterStride<>(matrix.outerStride())};
 }
@@ -69,10 +69,10 @@ inline void invert(DenseView matrix) {
   }
   const int first = round_up(size / 2, 8);
   const int rest = size - first;
-  DenseView a = part_of(matrix, 0, 0, first, first);
-  DenseView b = part_of(matrix, 0, first, first, rest);
-  DenseView c = part_of(matrix, first, 0, rest, first);
-  DenseView d = part_of(matrix, first, first, rest, rest);
+  DenseView a = block_of(matrix, 0, 0, first, first);
+  DenseView b = block_of(matrix, 0, first, first, rest);
+  DenseView c = block_of(matrix, first, 0, rest, first);
+  DenseView d = block_of(matrix, first, first, rest, rest);
   Eigen::MatrixXd right = Eigen::MatrixXd::Zero(first, rest);
   Eigen::MatrixXd below = Eigen::MatrixXd::Zero(rest, first);
   invert(a);

@@ -35,9 +35,9 @@ inline void update_rest(DenseView front, const DenseView& lower, bool symmetric)
   const int strip = symmetric ? std::max(48, round_up(border / 8, 24)) : border;
   for (int first = 0; first < border; first += strip) {
     const int width = std::min(strip, border - first);
-    multiply_add(part_of(front, pivots + first, pivots + first, border - first, width), -1,
-                 part_of(lower, first, 0, border - first, pivots),
-                 part_of(front, 0, pivots + first, pivots, width));
+    multiply_add(block_of(front, pivots + first, pivots + first, border - first, width), -1,
+                 block_of(lower, first, 0, border - first, pivots),
+                 block_of(front, 0, pivots + first, pivots, width));
   }
 }
 
@@ -106,7 +106,7 @@ void eliminate_fronts(const LinearSystem& system, PanelFactor<Real>& factor) {
   const auto add_child = [&](int child, Eigen::MatrixXd& dense) {
     const std::vector<int>& slot = tree.fronts[child].in_parent;
     const int pivots = tree.fronts[child].pivots;
-    add_scattered(part_of(view_of(matrices[child]), pivots, pivots, count(slot), count(slot)), slot,
+    add_scattered(block_of(view_of(matrices[child]), pivots, pivots, count(slot), count(slot)), slot,
                   system.symmetric, view_of(dense));
     matrices[child].resize(0, 0);
   };

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <fstream>
 #include <ghostflow/core/error.hpp>
 
 #if __has_include(<unistd.h>)
@@ -8,13 +10,17 @@
 
 namespace ghostflow::detail {
 
-/// In bytes; infinite where the system does not say.
+/// In bytes: the machine's, or less in a Linux container. It is infinite where the system does not say.
 inline double physical_memory() {
+  double bytes = HUGE_VAL;
 #ifdef _SC_PHYS_PAGES
-  return static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
-#else
-  return HUGE_VAL;
+  bytes = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
 #endif
+  static const double container = [] {
+    double limit = 0;
+    return std::ifstream("/sys/fs/cgroup/memory.max") >> limit ? limit : HUGE_VAL;  // "max" for none
+  }();
+  return std::min(bytes, container);
 }
 
 inline void require_memory(double bytes, double limit, long unknowns) {

@@ -36,7 +36,7 @@ class PanelFactor {
   /// It overwrites F₁₁.
   Eigen::MatrixXd store(int index, const DenseView& front) {
     const Node& node = nodes_[index];
-    DenseView corner = part_of(front, 0, 0, node.pivots, node.pivots);
+    DenseView corner = block_of(front, 0, 0, node.pivots, node.pivots);
     for (int j = 1; symmetric_ && j < node.pivots; ++j) {
       for (int i = 0; i < j; ++i) {
         corner(i, j) = corner(j, i);
@@ -49,11 +49,11 @@ class PanelFactor {
     }
     invert(corner);
     inverse_of(node).assign(corner.data(), 1, static_cast<int>(corner.outerStride()));
-    multiply_add(view_of(lower), 1, part_of(front, node.pivots, 0, node.border, node.pivots), corner);
+    multiply_add(view_of(lower), 1, block_of(front, node.pivots, 0, node.border, node.pivots), corner);
     lower_of(node).assign(lower.data(), 1, node.border);
     if (!symmetric_) {
       Eigen::MatrixXd upper = Eigen::MatrixXd::Zero(node.pivots, node.border);
-      multiply_add(view_of(upper), 1, corner, part_of(front, 0, node.pivots, node.pivots, node.border));
+      multiply_add(view_of(upper), 1, corner, block_of(front, 0, node.pivots, node.pivots, node.border));
       upper_of(node).assign(upper.data(), node.pivots, 1);
     }
     return lower;

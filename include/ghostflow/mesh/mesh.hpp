@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <ghostflow/core/access.hpp>
 #include <ghostflow/core/adjacency.hpp>
 #include <ghostflow/core/error.hpp>
 #include <ghostflow/core/vec.hpp>
@@ -40,6 +41,16 @@ template <int D>
 class Gluing;
 template <int D>
 class Extraction;
+
+/// How a mesh is joined to itself by periodic sides, and to the meshes of other ranks.
+template <int D>
+struct MeshLinks {
+  std::vector<int> twins;  ///< empty unless sides are joined
+  std::vector<Vec<D>> periods;
+  Part part;
+
+  [[nodiscard]] int twin(int vertex) const { return twins.empty() ? vertex : twins[vertex]; }
+};
 
 /// Keeps every index of the solver's vectors within an int.
 inline constexpr int most_cells = 50'000'000;
@@ -88,11 +99,13 @@ class Mesh {
   /// A cell's facets. The i-th lies opposite its i-th vertex.
   [[nodiscard]] const std::array<int, D + 1>& cell_facets(int cell) const { return cell_facets_[cell]; }
   /// The cells that have this vertex.
-  [[nodiscard]] std::span<const int> cells_around(int vertex) const { return cells_around_[twin(vertex)]; }
+  [[nodiscard]] std::span<const int> cells_around(int vertex) const {
+    return cells_around_[internals_.twin(vertex)];
+  }
   /// The local h of the method: |det J|^(1/D), so the root of twice a triangle's area.
   [[nodiscard]] double cell_size(int cell) const { return sizes_[cell]; }
   /// A cell's area or volume.
-  [[nodiscard]] double volume(int cell) const {
+  [[nodiscard]] double cell_volume(int cell) const {
     return std::abs(detail::edge_matrix<D>(vertices_, cells_[cell]).determinant()) / detail::factorial(D);
   }
   /// The lower corner of the bounding box.
@@ -100,15 +113,8 @@ class Mesh {
   /// The upper corner of the bounding box.
   [[nodiscard]] const Vec<D>& upper() const { return upper_; }
 
-  /// For the library's own use: the lowest vertex that periodic sides join to this one, or else itself.
-  [[nodiscard]] int twin(int vertex) const { return twins_.empty() ? vertex : twins_[vertex]; }
-  /// For the library's own use: the translation between each pair of joined sides.
-  [[nodiscard]] const std::vector<Vec<D>>& periods() const { return periods_; }
-
-  /// For the library's own use: which cells of a distributed mesh these are.
-  [[nodiscard]] const detail::Part& part() const { return part_; }
-
  private:
+  friend struct detail::Access;
   friend class detail::Gluing<D>;
   friend class detail::Extraction<D>;
 
@@ -118,7 +124,7 @@ class Mesh {
     cells_around_ = detail::Adjacency<>(detail::count(vertices_), [&](const auto& link) {
       for (int cell = 0; cell < detail::count(cells_); ++cell) {
         for (const int vertex : cells_[cell]) {
-          link(twin(vertex), cell);
+          link(internals_.twin(vertex), cell);
         }
       }
     });
@@ -247,11 +253,30 @@ class Mesh {
   std::vector<std::array<int, D + 1>> cell_facets_;
   detail::Adjacency<> cells_around_;
   std::vector<std::string> boundary_names_;
-  std::vector<int> twins_;  ///< empty unless sides are joined
-  std::vector<Vec<D>> periods_;
   Vec<D> lower_;
   Vec<D> upper_;
-  detail::Part part_;
+  detail::MeshLinks<D> internals_;
 };
 
+namespace detail {
+
+/// The lowest vertex that periodic sides join to this one, or else itself.
+template <int D>
+int twin_of(const Mesh<D>& mesh, int vertex) {
+  return Access::internals(mesh).twin(vertex);
+}
+
+/// The translation between each pair of joined sides.
+template <int D>
+const std::vector<Vec<D>>& periods_of(const Mesh<D>& mesh) {
+  return Access::internals(mesh).periods;
+}
+
+/// Which cells of a distributed mesh these are.
+template <int D>
+const Part& part_of(const Mesh<D>& mesh) {
+  return Access::internals(mesh).part;
+}
+
+}  // namespace detail
 }  // namespace ghostflow

@@ -65,22 +65,22 @@ template <int D>
 class Extraction {
  public:
   Extraction(const Mesh<D>& whole, Part part) : whole_(&whole) {
-    mesh_.part_ = std::move(part);
+    mesh_.internals_.part = std::move(part);
     mesh_.lower_ = whole.lower_;
     mesh_.upper_ = whole.upper_;
-    mesh_.periods_ = whole.periods_;
+    mesh_.internals_.periods = whole.internals_.periods;
     mesh_.boundary_names_ = whole.boundary_names_;
     mesh_.boundary_names_.emplace_back();
     std::vector<int> vertex_of(whole.vertices().size(), -1);
     std::vector<int> facet_of(whole.facets().size(), -1);
-    for (const Part::Cell& cell : mesh_.part_.cells()) {
+    for (const Part::Cell& cell : mesh_.internals_.part.cells()) {
       for (int corner = 0; corner <= D; ++corner) {
         vertex_of[whole.cells()[cell.whole][corner]] = facet_of[whole.cell_facets(cell.whole)[corner]] = 0;
       }
     }
     take_vertices(vertex_of);
     take_facets(vertex_of, facet_of);
-    for (const Part::Cell& cell : mesh_.part_.cells()) {
+    for (const Part::Cell& cell : mesh_.internals_.part.cells()) {
       mesh_.cells_.push_back(renumbered(whole.cells()[cell.whole], vertex_of));
       mesh_.cell_facets_.push_back(renumbered(whole.cell_facets(cell.whole), facet_of));
       mesh_.sizes_.push_back(whole.cell_size(cell.whole));
@@ -103,16 +103,16 @@ class Extraction {
       if (vertex_of[vertex] == 0) {
         vertex_of[vertex] = count(mesh_.vertices_);
         mesh_.vertices_.push_back(whole_->vertices()[vertex]);
-        if (!whole_->twins_.empty()) {
-          mesh_.twins_.push_back(
-              first_twin.try_emplace(whole_->twin(vertex), vertex_of[vertex]).first->second);
+        if (!whole_->internals_.twins.empty()) {
+          mesh_.internals_.twins.push_back(
+              first_twin.try_emplace(twin_of(*whole_, vertex), vertex_of[vertex]).first->second);
         }
       }
     }
   }
 
   void take_facets(const std::vector<int>& vertex_of, std::vector<int>& facet_of) {
-    const Part& part = mesh_.part_;
+    const Part& part = mesh_.internals_.part;
     for (int index = 0; index < count(facet_of); ++index) {
       if (facet_of[index] < 0) {
         continue;
@@ -143,7 +143,7 @@ class Extraction {
 /// Whether a facet of a part's mesh is one at which the whole mesh goes on.
 template <int D>
 bool ends_overlap(const Mesh<D>& mesh, int facet) {
-  return mesh.part().ranks().is_distributed() &&
+  return part_of(mesh).ranks().is_distributed() &&
          mesh.facets()[facet].boundary == count(mesh.boundary_names()) - 1;
 }
 
@@ -151,7 +151,7 @@ bool ends_overlap(const Mesh<D>& mesh, int facet) {
 template <int D>
 int whole_facet(const Mesh<D>& whole, const Mesh<D>& mesh, int facet) {
   const int cell = mesh.facets()[facet].cells[0];
-  return whole.cell_facets(mesh.part().whole(cell))[corner_opposite(mesh, cell, facet)];
+  return whole.cell_facets(part_of(mesh).whole(cell))[corner_opposite(mesh, cell, facet)];
 }
 
 }  // namespace ghostflow::detail

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <ghostflow/core/adjacency.hpp>
 #include <ghostflow/core/error.hpp>
 #include <ghostflow/mesh/mesh.hpp>
 #include <ghostflow/mesh/simplex.hpp>
@@ -25,8 +24,8 @@ class Gluing {
  public:
   Gluing(Mesh<D> mesh, const std::vector<SidePair>& pairs)
       : mesh_(std::move(mesh)), merged_into_(mesh_.facets().size(), -1) {
-    mesh_.twins_.resize(mesh_.vertices().size());
-    std::iota(mesh_.twins_.begin(), mesh_.twins_.end(), 0);
+    mesh_.internals_.twins.resize(mesh_.vertices().size());
+    std::iota(mesh_.internals_.twins.begin(), mesh_.internals_.twins.end(), 0);
     for (const SidePair& names : pairs) {
       join(names);
     }
@@ -106,9 +105,9 @@ class Gluing {
     for (const auto& [vertex, image] : image_of) {
       require_apart(vertex, image, names);
       const std::array roots{root(vertex), root(image)};
-      mesh_.twins_[std::max(roots[0], roots[1])] = std::min(roots[0], roots[1]);
+      mesh_.internals_.twins[std::max(roots[0], roots[1])] = std::min(roots[0], roots[1]);
     }
-    mesh_.periods_.push_back(to.lower - from.lower);
+    mesh_.internals_.periods.push_back(to.lower - from.lower);
   }
 
   /// With a neighbour in common, two edges would have the same ends, and no numbering could tell them apart.
@@ -133,14 +132,14 @@ class Gluing {
   }
 
   [[nodiscard]] int root(int vertex) const {
-    while (mesh_.twins_[vertex] != vertex) {
-      vertex = mesh_.twins_[vertex];
+    while (mesh_.internals_.twins[vertex] != vertex) {
+      vertex = mesh_.internals_.twins[vertex];
     }
     return vertex;
   }
 
   void share_cells_around() {
-    for (int& twin : mesh_.twins_) {
+    for (int& twin : mesh_.internals_.twins) {
       twin = root(twin);
     }
     mesh_.list_cells_around();
@@ -178,7 +177,7 @@ Vec<D> period_across(const Mesh<D>& mesh, int index) {
   const Facet<D>& facet = mesh.facets()[index];
   for (int corner = 0; facet.boundary >= 0 && corner <= D; ++corner) {
     if (const int other = mesh.cells()[facet.cells[1]][corner];
-        mesh.twin(other) == mesh.twin(facet.vertices[0])) {
+        twin_of(mesh, other) == twin_of(mesh, facet.vertices[0])) {
       return mesh.vertices()[other] - mesh.vertices()[facet.vertices[0]];
     }
   }

@@ -101,5 +101,22 @@ int neighbour(const Mesh<D>& mesh, int cell, int facet) {
   return cells[0] == cell ? cells[1] : cells[0];
 }
 
+/// Farther than anything on the mesh, but finite, so that it can be averaged.
+template <int D>
+double far_away(const Mesh<D>& mesh) {
+  return 1e3 * (mesh.upper() - mesh.lower()).norm();
+}
+
+/// The size of a cell at a vertex; 0 for a vertex that no cell uses.
+template <int D>
+double size_at(const Mesh<D>& mesh, int vertex) {
+  const auto cells = mesh.cells_around(vertex);
+  double sum = 0;
+  for (const int cell : cells) {
+    sum += mesh.cell_size(cell);
+  }
+  return sum / std::max(1, count(cells));
+}
+
 }  // namespace detail
 }  // namespace ghostflow

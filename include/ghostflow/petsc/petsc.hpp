@@ -23,7 +23,7 @@ struct Petsc {
     return [factor](double* values) { factor->solve(values); };
   }
 
-  /// For the library's own use.
+  /// @private
   [[nodiscard]] static detail::Ranks ranks() {
     static const detail::Ranks world = [] {
       detail::MpiNetwork& network = detail::MpiNetwork::instance();

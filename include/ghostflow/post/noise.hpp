@@ -14,8 +14,8 @@ namespace ghostflow {
 /// The options of noise(). The defaults are those of Olshanskii and von Wahl, for their oscillating bodies.
 struct NoiseOptions {
   double cut_off = 2;  ///< In cycles for each unit of time. Faster changes count as noise.
-  double from = 1;     ///< The window from < t < to leaves out the filter's transients at both ends.
-  double to = 9;       ///< The window's end.
+  double from = 1;     ///< The window from < t < until leaves out the filter's transients at both ends.
+  double until = 9;    ///< The window's end.
 };
 
 /// The size of a signal's fast part e.
@@ -84,7 +84,7 @@ inline std::optional<Noise> noise(std::span<const double> signal, double time_st
   detail::require_positive("The signal's time step", time_step);
   detail::require_positive("The noise's cut-off", options.cut_off);
   detail::require_not_negative("The start of the noise's window", options.from);
-  detail::require_positive("The length of the noise's window", options.to - options.from);
+  detail::require_positive("The length of the noise's window", options.until - options.from);
   for (int i = 0; i < detail::count(signal); ++i) {
     if (!std::isfinite(signal[i])) {
       detail::fail("The signal is {} at t = {:g}: give finite values.", signal[i], (i + 1) * time_step);
@@ -94,7 +94,7 @@ inline std::optional<Noise> noise(std::span<const double> signal, double time_st
   const double sampling_rate = 1 / time_step + 1;  // as in the authors' scripts, so that the figures compare
   const double round_off = 1e-6;
   const double first_step = std::floor(options.from / time_step + round_off) + 1;
-  const double last_step = std::ceil(options.to / time_step - round_off) - 1;
+  const double last_step = std::ceil(options.until / time_step - round_off) - 1;
   if (detail::count(signal) <= detail::HighPass::padding || last_step > detail::count(signal) ||
       first_step > last_step || options.cut_off >= sampling_rate / 2) {
     return std::nullopt;

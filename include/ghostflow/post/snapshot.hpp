@@ -48,16 +48,16 @@ Snapshot<D> fluid_snapshot(const Solver<D>& solver) {
   const Solution<D>& flow = solution_of(solver);
   const Mesh<D>& mesh = flow.model->mesh;
   const Space<D> lattice(mesh, LagrangeBasis<D>::template of_degree<2>());
-  Snapshot<D> snapshot{.nodes_per_cell = lattice.basis().size()};
+  Snapshot<D> snapshot{.nodes_per_cell = basis_of(lattice).size()};
   std::vector<int> point_of(lattice.size(), -1);
   std::vector<int> visits;
-  const Part& part = mesh.part();
+  const Part& part = part_of(mesh);
   const auto add_cell = [&](int cell) {
     for (const Barycentric<D>& at : quadratic_nodes<D>(oriented(mesh, cell, whole_cell<D>()))) {
       MultiIndex<D> index;
       std::transform(at.data(), at.data() + D + 1, index.begin(),
                      [](double share) { return static_cast<int>(2 * share); });
-      int& point = point_of[lattice.nodes(cell)[lattice.basis().node_at(index)]];
+      int& point = point_of[lattice.nodes(cell)[basis_of(lattice).node_at(index)]];
       const Sample<D> sample = flow.at(cell, {at}).sample;
       // Periodic sides share their nodes, but a picture needs a point on each.
       if (point < 0 || (snapshot.points[point].position - sample.position).norm() > mesh.cell_size(cell)) {

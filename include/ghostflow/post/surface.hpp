@@ -29,7 +29,7 @@ std::vector<SurfacePoint<D>> surface(const Solver<D>& solver, std::string_view n
       points.push_back({at.position, normal, weight, at.pressure, stress - stress.dot(normal) * normal});
     }
   });
-  return ranks_of(solver).gather(std::move(points));
+  return detail::ranks_of(solver).gather(std::move(points));
 }
 
 /// The volume that leaves the fluid through a boundary or a body's wall in a unit of time, ∫ u·n.

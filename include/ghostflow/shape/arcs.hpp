@@ -5,7 +5,6 @@
 #include <cstdint>
 #include <ghostflow/core/vec.hpp>
 #include <ghostflow/shape/polyline.hpp>
-#include <utility>
 #include <vector>
 
 namespace ghostflow::detail {

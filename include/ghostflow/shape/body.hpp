@@ -53,7 +53,7 @@ std::optional<MotionBounds> bounds_of(const Body<D>& body) {
 
 template <int D>
 Pose<D> checked_pose(const Body<D>& body, double t, double time_scale) {
-  Pose<D> pose = body.motion.pose(t, time_scale);
+  Pose<D> pose = pose_of(body.motion, t, time_scale);
   if (!pose.to_world(pose.pivot).allFinite() || !pose.velocity_at(pose.pivot).allFinite()) {
     fail("The motion of \"{}\" is not finite at t = {:g}. Make it finite and smooth there and just beside.",
          body.name, t);
@@ -107,7 +107,7 @@ struct PlacedShape {
 template <int D>
 double signed_distance(const Body<D>& body, const Vec<D>& x, double t, double length) {
   // No velocity is read, so any time scale will do.
-  return signed_distance(body.shape, body.motion.pose(t, 1e-6).to_body(x), t, length);
+  return signed_distance(body.shape, pose_of(body.motion, t, 1e-6).to_body(x), t, length);
 }
 
 }  // namespace detail

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
+#include <ghostflow/core/access.hpp>
 #include <ghostflow/core/error.hpp>
 #include <ghostflow/core/vec.hpp>
 #include <ghostflow/core/vector_field.hpp>
@@ -53,21 +54,21 @@ class Motion {
   template <class F>
     requires(detail::NotAMatrix<F> && std::is_invocable_r_v<Vec<D>, const F&, double>)
   Motion(F displacement) {
-    parts_.bounds.reset();
-    parts_.terms.emplace_back([f = std::function<Vec<D>(double)>(std::move(displacement))](
-                                  detail::Pose<D>& pose, double t, double time_scale) {
+    internals_.bounds.reset();
+    internals_.terms.emplace_back([f = std::function<Vec<D>(double)>(std::move(displacement))](
+                                      detail::Pose<D>& pose, double t, double time_scale) {
       pose.displacement += f(t);
       pose.velocity += detail::derivative(f, t, time_scale);
     });
   }
 
-  /// For the built-in motions.
-  explicit Motion(detail::MotionParts<D> parts) : parts_(std::move(parts)) {}
+  /// @private
+  explicit Motion(detail::MotionParts<D> parts) : internals_(std::move(parts)) {}
 
   /// Both at once: displacements add, and carry the centre of a rotation along. One of the two may turn.
   friend Motion operator+(Motion left, const Motion& right) {
-    auto& sum = left.parts_;
-    const auto& other = right.parts_;
+    auto& sum = left.internals_;
+    const auto& other = right.internals_;
     if (sum.pivot && other.pivot) {
       detail::fail("Two rotations cannot be added. Give their joint angle to one call of turning().");
     }
@@ -86,22 +87,30 @@ class Motion {
     return left;
   }
 
-  /// For the library's own use. `time_scale` is a time that resolves the motion, such as the time step.
-  [[nodiscard]] detail::Pose<D> pose(double t, double time_scale) const {
-    detail::Pose<D> result{.pivot = parts_.pivot.value_or(Vec<D>::Zero())};
-    for (const auto& term : parts_.terms) {
-      term(result, t, time_scale);
-    }
-    result.rotation = detail::rotation_matrix<D>(result.angle);
-    return result;
-  }
-
-  /// For the library's own use.
-  friend const detail::MotionParts<D>& parts_of(const Motion& motion) { return motion.parts_; }
-
  private:
-  detail::MotionParts<D> parts_;
+  friend struct detail::Access;
+  detail::MotionParts<D> internals_;
 };
+
+namespace detail {
+
+template <int D>
+const MotionParts<D>& parts_of(const Motion<D>& motion) {
+  return Access::internals(motion);
+}
+
+/// `time_scale` is a time that resolves the motion, such as the time step.
+template <int D>
+Pose<D> pose_of(const Motion<D>& motion, double t, double time_scale) {
+  Pose<D> pose{.pivot = parts_of(motion).pivot.value_or(Vec<D>::Zero())};
+  for (const auto& term : parts_of(motion).terms) {
+    term(pose, t, time_scale);
+  }
+  pose.rotation = rotation_matrix<D>(pose.angle);
+  return pose;
+}
+
+}  // namespace detail
 
 /// A constant velocity.
 template <int D>

@@ -76,7 +76,7 @@ Shape<D> box(const Vec<D>& lower, const Vec<D>& upper) {
   for (int axis = 1; axis < D; ++axis) {
     shape = shape & slab(axis);
   }
-  detail::ShapeParts<D> parts = parts_of(shape);
+  detail::ShapeParts<D> parts = detail::parts_of(shape);
   parts.centre = (lower + upper) / 2;
   return Shape<D>(std::move(parts));
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <ghostflow/core/access.hpp>
 #include <ghostflow/core/error.hpp>
 #include <ghostflow/core/vec.hpp>
 #include <ghostflow/core/vector_field.hpp>
@@ -18,6 +19,20 @@ struct ShapeParts {
   Vec<D> centre = Vec<D>::Zero();
 };
 
+template <int D>
+ShapeParts<D> joined(ShapeParts<D> left, ShapeTree::Operation operation, const ShapeParts<D>& right) {
+  if (left.level_sets.empty() || right.level_sets.empty()) {
+    fail("An empty Shape cannot be combined. Start from a built-in shape or a level set.");
+  }
+  left.level_sets.insert(left.level_sets.end(), right.level_sets.begin(), right.level_sets.end());
+  left.tree = left.tree.joined(operation, right.tree);
+  if (left.tree.depth() > ShapeTree::deepest) {
+    fail("A shape is nested more than {} deep. Write long chains as (a | b) | c, not a | (b | c).",
+         ShapeTree::deepest);
+  }
+  return left;
+}
+
 }  // namespace detail
 
 /// A solid region: a built-in shape, a level set, or their unions, intersections and complements.
@@ -30,64 +45,54 @@ class Shape {
   /// The region where a smooth function of x is positive. It need not be a distance.
   template <detail::FunctionOfPlace<D, double> F>
   Shape(F level_set) {
-    parts_.level_sets.push_back(
+    internals_.level_sets.push_back(
         {.function = [f = std::move(level_set)](const Vec<D>& x, double) { return f(x); }});
   }
 
   /// The region where a smooth function of x and t is positive. Its body needs a wall velocity.
   template <detail::FunctionOfPlaceAndTime<D, double> F>
   Shape(F level_set) {
-    parts_.level_sets.push_back({.function = std::move(level_set), .changes_with_time = true});
+    internals_.level_sets.push_back({.function = std::move(level_set), .changes_with_time = true});
   }
 
-  /// For the built-in shapes.
-  explicit Shape(detail::ShapeParts<D> parts) : parts_(std::move(parts)) {}
+  /// @private
+  explicit Shape(detail::ShapeParts<D> parts) : internals_(std::move(parts)) {}
 
   /// The union. It keeps the centre of the left operand.
   friend Shape operator|(const Shape& left, const Shape& right) {
-    return left.combined(Operation::unite, right);
+    return Shape(detail::joined(left.internals_, detail::ShapeTree::Operation::unite, right.internals_));
   }
 
   /// The intersection. It keeps the centre of the left operand.
   friend Shape operator&(const Shape& left, const Shape& right) {
-    return left.combined(Operation::intersect, right);
+    return Shape(detail::joined(left.internals_, detail::ShapeTree::Operation::intersect, right.internals_));
   }
 
   /// The complement: a container, with the fluid inside.
   friend Shape operator~(Shape shape) {
-    for (auto& level_set : shape.parts_.level_sets) {
+    for (auto& level_set : shape.internals_.level_sets) {
       level_set.sign = -level_set.sign;
     }
-    shape.parts_.tree = shape.parts_.tree.dual();
+    shape.internals_.tree = shape.internals_.tree.dual();
     return shape;
   }
 
-  /// For the library's own use.
-  friend const detail::ShapeParts<D>& parts_of(const Shape& shape) { return shape.parts_; }
-  /// For the library's own use.
-  friend Shape joined(const Shape& left, detail::ShapeTree::Operation operation, const Shape& right) {
-    return left.combined(operation, right);
-  }
-
  private:
-  using Operation = detail::ShapeTree::Operation;
-
-  [[nodiscard]] Shape combined(Operation operation, const Shape& right) const {
-    if (parts_.level_sets.empty() || right.parts_.level_sets.empty()) {
-      detail::fail("An empty Shape cannot be combined. Start from a built-in shape or a level set.");
-    }
-    Shape result = *this;
-    auto& level_sets = result.parts_.level_sets;
-    level_sets.insert(level_sets.end(), right.parts_.level_sets.begin(), right.parts_.level_sets.end());
-    result.parts_.tree = parts_.tree.joined(operation, right.parts_.tree);
-    if (result.parts_.tree.depth() > detail::ShapeTree::deepest) {
-      detail::fail("A shape is nested more than {} deep. Write long chains as (a | b) | c, not a | (b | c).",
-                   detail::ShapeTree::deepest);
-    }
-    return result;
-  }
-
-  detail::ShapeParts<D> parts_;
+  friend struct detail::Access;
+  detail::ShapeParts<D> internals_;
 };
 
+namespace detail {
+
+template <int D>
+const ShapeParts<D>& parts_of(const Shape<D>& shape) {
+  return Access::internals(shape);
+}
+
+template <int D>
+Shape<D> joined(const Shape<D>& left, ShapeTree::Operation operation, const Shape<D>& right) {
+  return Shape<D>(joined(parts_of(left), operation, parts_of(right)));
+}
+
+}  // namespace detail
 }  // namespace ghostflow

@@ -23,7 +23,7 @@ Shape<D> transformed(const Shape<D>& shape, const Transform<D>& transform) {
   detail::require_finite("A shape's angle", transform.angle);
   detail::require_finite("A shape's shift", transform.shift);
   const Mat<D> turn = detail::rotation_matrix<D>(transform.angle);
-  detail::ShapeParts<D> parts = parts_of(shape);
+  detail::ShapeParts<D> parts = detail::parts_of(shape);
   parts.centre = transform.shift + transform.scale * turn * parts.centre;
   for (detail::LevelSet<D>& level_set : parts.level_sets) {
     level_set.function = [=, original = level_set.function](const Vec<D>& x, double t) {

@@ -22,7 +22,7 @@ inline std::vector<int> merge_repeated(const std::vector<Vec<3>>& vertices) {
     upper = upper.cwiseMax(vertex);
   }
   const double tolerance = 2e-7 * (upper - lower).maxCoeff();
-  if (!(tolerance > 1e-50 && tolerance < 1e50)) {
+  if (std::isnan(tolerance) || tolerance <= 1e-50 || tolerance >= 1e50) {
     fail("The surface is {:.3g} across. Give one whose size is between 1e-40 and 1e40.",
          (upper - lower).maxCoeff());
   }

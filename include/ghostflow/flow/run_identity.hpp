@@ -1,0 +1,135 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <ghostflow/core/error.hpp>
+#include <ghostflow/flow/model.hpp>
+#include <ghostflow/flow/placement.hpp>
+#include <ghostflow/flow/saved_run.hpp>
+#include <string>
+#include <vector>
+
+namespace ghostflow::detail {
+
+[[noreturn]] inline void fail_as_damaged() {
+  fail("Its parts do not fit together, so it is damaged. Take an earlier copy.");
+}
+
+template <class List>
+void require_size(const List& list, std::size_t size) {
+  if (list.size() != size) {
+    fail_as_damaged();
+  }
+}
+
+/// What tells one run from another, so that a saved one opens only in its own.
+template <int D>
+class RunIdentity {
+ public:
+  explicit RunIdentity(const Model<D>& model) : model_(&model) {}
+
+  void mark(SavedRun& saved, const Placement<D>& placement) const {
+    saved.identity = identity();
+    saved.mesh_moments = mesh_moments();
+    saved.wall_moments = wall_moments(placement);
+    saved.masses = masses();
+  }
+
+  void require_same_run(const SavedRun& saved) const {
+    const std::vector<std::string> own = identity();
+    require_size(saved.identity, own.size());
+    for (int i = 0; i < count(own); ++i) {
+      if (saved.identity[i] != own[i]) {
+        fail("It is from another {}: {}, where this solver has {}. Go on with the same, or start a new run.",
+             identity_subjects[i], saved.identity[i], own[i]);
+      }
+    }
+    const Mesh<D>& mesh = model_->mesh;
+    if (!are_close(saved.mesh_moments, mesh_moments(), 1e-11 * (mesh.lower().norm() + mesh.upper().norm()))) {
+      fail("It is from another mesh, whose vertices lie elsewhere. Go on with the same, or start a new run.");
+    }
+    if (!std::ranges::equal(saved.masses, masses(),
+                            [](double a, double b) { return std::abs(a - b) <= 1e-3 * b; })) {
+      fail("Its free bodies have other masses or inertias. Go on with the same, or start a new run.");
+    }
+  }
+
+  void require_same_walls(const SavedRun& saved, const Placement<D>& placement) const {
+    if (!are_close(saved.wall_moments, wall_moments(placement), 0.01 * model_->smallest_cell)) {
+      fail(
+          "At its time, t = {:g}, the bodies had other shapes or places. Go on with the same, or start a new "
+          "run.",
+          placement.time);
+    }
+  }
+
+ private:
+  using Numbers = SavedRun::Numbers;
+
+  [[nodiscard]] std::vector<std::string> identity() const {
+    const Mesh<D>& mesh = model_->meshes.users();
+    const Scheme<D>& scheme = model_->scheme;
+    std::uint32_t hash = 0;
+    for (const auto& cell : mesh.cells()) {
+      for (const int vertex : cell) {
+        hash = (hash ^ static_cast<std::uint32_t>(vertex)) * 16777619U + 1;
+      }
+    }
+    std::vector<std::string> bodies;
+    bodies.reserve(model_->problem.bodies.size());
+    for (const Body<D>& body : model_->problem.bodies) {
+      bodies.push_back(body.name + (body.dynamics ? " (free)" : ""));
+    }
+    return {fmt::format("{} cells in {}D with the hash {:08x} and {} periods", mesh.cells().size(), D, hash,
+                        model_->periodic.size()),
+            fmt::format("P{}-P{}{}{}", model_->degree(), scheme.pressure_basis.degree(),
+                        scheme.splits_mesh ? " split" : "", scheme.terms.mixed_penalty ? " mixed" : ""),
+            scheme.geometry.name(),
+            scheme.facets.name(),
+            scheme.weights.name(),
+            fmt::format("{} levels of order {}", scheme.time.levels(), scheme.time.order()),
+            quoted_list(bodies)};
+  }
+
+  /// Sums of the vertices with irregular weights. A hash would not survive another compiler's round-off.
+  [[nodiscard]] Numbers mesh_moments() const {
+    const Mesh<D>& mesh = model_->meshes.users();
+    Vec<D> sum = Vec<D>::Zero();
+    for (int cell = 0; cell < count(mesh.cells()); ++cell) {
+      sum += (1 + cell % 7 + cell % 11) * (centroid(mesh, mesh.cells()[cell]) - mesh.lower());
+    }
+    Numbers moments;
+    for (const Vec<D>& part : {Vec<D>(sum / count(mesh.cells())), mesh.lower(), mesh.upper()}) {
+      moments.insert(moments.end(), part.begin(), part.end());
+    }
+    return moments;
+  }
+
+  /// The walls' size and their mean place, as lengths. They tell whether the walls stand where they did.
+  [[nodiscard]] Numbers wall_moments(const Placement<D>& placement) const {
+    Vec<2> sums = Vec<2>::Zero();
+    placement.for_each_wall_point([&](int cell, int, const StraightPoint<D>& point) {
+      const Vec<D> x = AffineMap<D>(model_->mesh, cell).position(point.at) - model_->mesh.lower();
+      sums += point.weight * Vec<2>(1, x.dot(Vec<3>(0.75, 0.57, 0.32).head<D>()));
+    });
+    model_->ranks.add_up(sums);
+    return {std::pow(sums[0], 1.0 / (D - 1)), sums[0] > 0 ? sums[1] / sums[0] : 0};
+  }
+
+  [[nodiscard]] Numbers masses() const {
+    Numbers values;
+    for (const FreeBody<D>& free : model_->free_bodies) {
+      values.insert(values.end(), {free.mass, D == 2 ? free.inertia(2, 2) : free.inertia.trace()});
+    }
+    return values;
+  }
+
+  static bool are_close(const Numbers& a, const Numbers& b, double tolerance) {
+    return std::ranges::equal(a, b, [=](double x, double y) { return std::abs(x - y) <= tolerance; });
+  }
+
+  const Model<D>* model_;
+};
+
+}  // namespace ghostflow::detail

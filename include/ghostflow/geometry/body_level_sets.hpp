@@ -1,0 +1,165 @@
+#pragma once
+
+#include <algorithm>
+#include <ghostflow/core/error.hpp>
+#include <ghostflow/core/parallel.hpp>
+#include <ghostflow/geometry/cut_geometry.hpp>
+#include <ghostflow/geometry/cutter.hpp>
+#include <ghostflow/geometry/placed_level_set.hpp>
+#include <ghostflow/mesh/mesh.hpp>
+#include <ghostflow/shape/body.hpp>
+#include <utility>
+#include <vector>
+
+namespace ghostflow::detail {
+
+/// The smooth level sets of all bodies at one time, sampled at a mesh's vertices. They are positive in the
+/// solid. The mesh and the bodies must outlive it. Policies see it as LevelSets.
+template <int D>
+class BodyLevelSets {
+ public:
+  BodyLevelSets(const Mesh<D>& mesh, const std::vector<Body<D>>& bodies, double time,
+                std::vector<Pose<D>> poses)
+      : mesh_(&mesh), bodies_(&bodies), poses_(std::move(poses)) {
+    for (int body = 0; body < count(bodies); ++body) {
+      const auto& parts = parts_of(bodies[body].shape);
+      first_of_body_.push_back(size());
+      tree_ = body == 0 ? parts.tree : tree_.joined(ShapeTree::Operation::unite, parts.tree);
+      for (const auto& level_set : parts.level_sets) {
+        placed_.emplace_back(mesh, bodies[body], body, level_set, poses_[body], time);
+      }
+    }
+    for (int i = 1; i < size(); ++i) {
+      separate_opposite_zeros(i);
+    }
+    combine_distances();
+  }
+
+  [[nodiscard]] const Mesh<D>& mesh() const { return *mesh_; }
+  [[nodiscard]] int size() const { return count(placed_); }
+
+  [[nodiscard]] double distance(int vertex) const { return distances_[vertex]; }
+
+  [[nodiscard]] Side side(int cell, double offset) const {
+    return classify(cell,
+                    [&](int i) -> Vec<D + 1> {
+                      return placed_[i].at_corners(*mesh_, cell).distances.array() - offset;
+                    })
+        .first;
+  }
+
+  [[nodiscard]] CutGeometry<D> cut() const {
+    CutGeometry<D> geometry;
+    geometry.sides.resize(mesh_->cells().size());
+    const auto chunks = parallel_partials(count(geometry.sides), 2048, [&](int begin, int end) {
+      std::vector<CutCell<D>> cuts;
+      for (int cell = begin; cell < end; ++cell) {
+        if (cell > begin && lie_alike(cell - 1, cell)) {
+          geometry.sides[cell] = geometry.sides[cell - 1];
+          continue;
+        }
+        auto [side, pieces] =
+            classify(cell, [&](int i) { return placed_[i].at_corners(*mesh_, cell).values; });
+        geometry.sides[cell] = side;
+        if (side == Side::cut) {
+          cuts.push_back(std::move(pieces));
+        }
+      }
+      return cuts;
+    });
+    for (const auto& cuts : chunks) {
+      geometry.cuts.insert(geometry.cuts.end(), cuts.begin(), cuts.end());
+    }
+    return geometry;
+  }
+
+  [[nodiscard]] const PlacedLevelSet<D>& operator[](int level_set) const { return placed_[level_set]; }
+  [[nodiscard]] const ShapeTree& tree() const { return tree_; }
+  [[nodiscard]] const Pose<D>& pose(int body) const { return poses_[body]; }
+  /// As distance(), from one body alone.
+  [[nodiscard]] double body_distance(int body, int vertex) const {
+    return parts_of((*bodies_)[body].shape).tree.value([&](int i) {
+      return placed_[first_of_body_[body] + i].distance(vertex);
+    });
+  }
+  /// A free body's velocity is known only after the solve.
+  void set_velocity(int body, const Vec<D>& velocity, const Spin<D>& angular_velocity) {
+    poses_[body].velocity = velocity;
+    poses_[body].angular_velocity = angular_velocity;
+  }
+
+  /// The same linear level sets, on the barycentric split of the mesh.
+  [[nodiscard]] BodyLevelSets on_split(const Mesh<D>& split) const {
+    BodyLevelSets result = *this;
+    result.mesh_ = &split;
+    for (auto& placed : result.placed_) {
+      placed.move_to_split(*mesh_, split);
+    }
+    result.combine_distances();
+    return result;
+  }
+
+ private:
+  template <class Sample>
+  [[nodiscard]] std::pair<Side, CutCell<D>> classify(int cell, const Sample& sample) const {
+    if (placed_.empty()) {
+      return {Side::fluid, {}};
+    }
+    const double sign = tree_.value([&](int i) {
+      const auto solid = (sample(i).array() >= 0).count();
+      return (solid == D + 1 ? 1.0 : 0.0) - (solid == 0 ? 1.0 : 0.0);
+    });
+    if (sign != 0) {
+      return {sign < 0 ? Side::fluid : Side::solid, {}};
+    }
+    std::vector<Vec<D + 1>> values(size());
+    for (int i = 0; i < size(); ++i) {
+      values[i] = sample(i);
+    }
+    CutCell<D> pieces = Cutter<D>(tree_, values).cut(AffineMap<D>(*mesh_, cell).inverse);
+    pieces.cell = cell;
+    return {side_of(pieces), std::move(pieces)};
+  }
+
+  /// Whether no level set changes its sign over the vertices of two cells.
+  [[nodiscard]] bool lie_alike(int first, int second) const {
+    return std::all_of(placed_.begin(), placed_.end(), [&](const PlacedLevelSet<D>& placed) {
+      int solid = 0;
+      for (int corner = 0; corner <= D; ++corner) {
+        solid += int{placed.values[mesh_->cells()[first][corner]] >= 0} +
+                 int{placed.values[mesh_->cells()[second][corner]] >= 0};
+      }
+      return solid == 0 || solid == 2 * (D + 1);
+    });
+  }
+
+  /// Zero counts as solid. Where two level sets that face each other both vanish at a vertex, that would put
+  /// a wall of no thickness across a notch, so the later one is made negative.
+  void separate_opposite_zeros(int later) {
+    for (int vertex = 0; vertex < count(mesh_->vertices()); ++vertex) {
+      for (int earlier = 0; placed_[later].values[vertex] == 0 && earlier < later; ++earlier) {
+        if (placed_[earlier].values[vertex] == 0 &&
+            placed_[earlier].normal(*mesh_, vertex).dot(placed_[later].normal(*mesh_, vertex)) < -1 + 1e-9) {
+          placed_[later].values[vertex] = -1e-100 * mesh_->cell_size(0);
+        }
+      }
+    }
+  }
+
+  void combine_distances() {
+    distances_.assign(mesh_->vertices().size(), -far_away(*mesh_));
+    parallel_for(placed_.empty() ? 0 : count(distances_), 4096, [&](int vertex) {
+      distances_[vertex] = tree_.value([&](int i) { return placed_[i].distance(vertex); });
+    });
+  }
+
+  const Mesh<D>* mesh_;
+  const std::vector<Body<D>>* bodies_;
+  std::vector<Pose<D>> poses_;
+  std::vector<int> first_of_body_;  ///< among the level sets
+  std::vector<PlacedLevelSet<D>> placed_;
+  ShapeTree tree_;
+  std::vector<double> distances_;
+};
+
+}  // namespace ghostflow::detail
