@@ -169,9 +169,11 @@ TEST_CASE("public: steady flow with tractions and periodic sides") {
 TEST_CASE("public: free bodies") {
   const gf::TimeFunction<double> twist = [](double t) { return 0 * t; };
   const gf::Freedom slack = gf::Spring{.stiffness = 1, .damping = 1, .rest = 0};
-  auto problem = stream(gf::ball<2>({0.4, 0.5}, 0.2), gf::translation<2>({1, 0}));
+  auto problem = stream(gf::ball<2>({0.4, 0.5}, 0.2), {});
   problem.bodies[0].wall_velocity.reset();
   for (const gf::Freedom& along : {gf::Freedom(gf::Free{}), gf::Freedom(gf::Prescribed{})}) {
+    problem.bodies[0].motion =
+        std::holds_alternative<gf::Free>(along) ? gf::Motion<2>{} : gf::translation<2>({1, 0});
     problem.bodies[0].dynamics = gf::Dynamics<2>{.density = std::nullopt,
                                                  .mass = 1,
                                                  .inertia = 0.1,

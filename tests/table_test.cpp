@@ -80,7 +80,7 @@ TEST_CASE("a motion's spline is of fourth order, and its angles may be in degree
   for (int i = 0; i <= 40; ++i) {
     text += fmt::format("{},{},{}\n", i / 10.0, std::sin(i / 10.0), 9 * i);
   }
-  const auto pose = motion<3> gf::detail::pose_of((text), 2.05, 0.01);
+  const auto pose = gf::detail::pose_of(motion<3>(text), 2.05, 0.01);
   CHECK(pose.displacement.z() == Approx(std::sin(2.05)).margin(5.0 / 384 * 1e-4));
   CHECK(pose.angular_velocity.isApprox(gf::Vec<3>(0, std::numbers::pi / 2, 0), 1e-9));
 }

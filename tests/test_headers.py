@@ -1,8 +1,8 @@
 """Each header compiles with nothing included before it.
 
 Parsing takes most of the time, so headers share it: a file is a chain of headers, each of which includes all
-before it anyway, and the first gets a much-used one of its own includes precompiled. So the short cut hides no
-missing include. The compiler is clang, which is the quicker at this, and does not build the other tests.
+before it anyway, and the first gets a much-used one of its own includes precompiled. So the short cut hides
+no missing include. The compiler is clang, which is the quicker at this, and does not build the other tests.
 """
 
 import os

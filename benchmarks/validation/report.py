@@ -37,11 +37,12 @@ PUBLISHED = {
     "spring": "Cylinder on a spring",
 }
 SOURCES = (
-    "The published values are those of Nabh (1998) for 2D-1, FeatFlow for 2D-2, John (2004) for 2D-3, and Braack "
-    "and Richter (2006) for 3D-1Z; of a solids4foam run of Wan and Turek's case, good to about 0.8%, for the "
-    "oscillating cylinder; of Sangani and Acrivos (1982) for the array; of von Wahl, Richter, Lehrenfeld, Heiland "
-    "and Minakowski (2019) for the rotating cylinder; of Glowinski et al. (2001) and Wan and Turek (2006) for the "
-    "settling disc; and of ten Cate et al. (2002) for the sphere. The rest are closed forms or series."
+    "The published values are those of Nabh (1998) for 2D-1, FeatFlow for 2D-2, John (2004) for 2D-3, and "
+    "Braack and Richter (2006) for 3D-1Z; of a solids4foam run of Wan and Turek's case, good to about 0.8%, "
+    "for the oscillating cylinder; of Sangani and Acrivos (1982) for the array; of von Wahl, Richter, "
+    "Lehrenfeld, Heiland and Minakowski (2019) for the rotating cylinder; of Glowinski et al. (2001) and "
+    "Wan and Turek (2006) for the settling disc; and of ten Cate et al. (2002) for the sphere. The rest are "
+    "closed forms or series."
 )
 LIMITS = ("thin-wall", "high-reynolds", "acceleration")
 BODY_FITTED = "body-fitted"
