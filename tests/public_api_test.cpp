@@ -172,8 +172,8 @@ TEST_CASE("public: free bodies") {
   auto problem = stream(gf::ball<2>({0.4, 0.5}, 0.2), {});
   problem.bodies[0].wall_velocity.reset();
   for (const gf::Freedom& along : {gf::Freedom(gf::Free{}), gf::Freedom(gf::Prescribed{})}) {
-    problem.bodies[0].motion =
-        std::holds_alternative<gf::Free>(along) ? gf::Motion<2>{} : gf::translation<2>({1, 0});
+    const bool is_free = std::holds_alternative<gf::Free>(along);
+    problem.bodies[0].motion = is_free ? gf::Motion<2>{} : gf::translation<2>({1, 0});
     problem.bodies[0].dynamics = gf::Dynamics<2>{.density = std::nullopt,
                                                  .mass = 1,
                                                  .inertia = 0.1,
@@ -183,7 +183,7 @@ TEST_CASE("public: free bodies") {
                                                  .torque = twist,
                                                  .translation = {along, slack},
                                                  .rotation = gf::Fixed{},
-                                                 .velocity = {1, 0},
+                                                 .velocity = {is_free ? 1.0 : 0.0, 0.0},
                                                  .angular_velocity = twist(0)};
     gf::Solver solver{square(), problem, {.time_step = 0.01}};
     solver.step();
