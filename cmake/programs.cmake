@@ -37,6 +37,12 @@ if(GHOSTFLOW_SANITIZE)
   target_compile_options(ghostflow_own_options INTERFACE -O1 -g1)
 endif()
 
+# The tests have many files, and each would compile fmt again. The packaging tests use its headers alone.
+if(GHOSTFLOW_BUILD_TESTS AND TARGET fmt::fmt)
+  target_compile_options(ghostflow_own_options INTERFACE -UFMT_HEADER_ONLY)
+  target_link_libraries(ghostflow_own_options INTERFACE fmt::fmt)
+endif()
+
 # The project's programs share the compiled solvers, and get these options through them.
 target_link_libraries(ghostflow_2d PUBLIC ghostflow_own_options)
 

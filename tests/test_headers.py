@@ -18,7 +18,8 @@ WARNINGS = ["-Wall", "-Wextra", "-Wpedantic", "-Wshadow", "-Werror"]
 GRAPH = read_include_graph()
 REACHED = {header: reachable_from(header, GRAPH) | {header} for header in GRAPH}
 # A header gets the first of these that it includes.
-HUBS = [f"ghostflow/{name}.hpp" for name in ["flow/solver", "flow/model", "mesh/mesh", "core/error"]]
+HUB_NAMES = "cgal/kernel flow/solver flow/model linear/backend mesh/mesh core/error core/vec"
+HUBS = [f"ghostflow/{name}.hpp" for name in HUB_NAMES.split()]
 
 
 def chains_by_hub() -> dict[str | None, list[list[str]]]:

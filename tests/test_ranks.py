@@ -15,8 +15,14 @@ from benchmarks.process import mpirun
 from case_runs import READ_WITH_VTK, WithCase
 from source_tree import ROOT
 
-# ctest gives a test one core, so a rank that waits must let the others run.
-SHARING_CORES = {"OMPI_MCA_mpi_yield_when_idle": "1", "OMPI_MCA_hwloc_base_binding_policy": "none"}
+SHARING_CORES = {
+    # There are more ranks than cores, so one that waits must let the others run.
+    "OMPI_MCA_mpi_yield_when_idle": "1",
+    "OMPI_MCA_hwloc_base_binding_policy": "none",
+    # Shared memory alone: the search for a network would add a second to each start.
+    "OMPI_MCA_pml": "ob1",
+    "OMPI_MCA_btl": "self,vader",
+}
 SHORT = [("end = 0.2", "end = 0.04"), ("vtk_every = 1", "vtk_every = 0"), ("1e-11", "1e-9")]
 FREE = 'dynamics = { density = 3, translation = [{ stiffness = 50 }, "free"], force = [0, "sin(10*t)"] }'
 BALL = "{ ball = { centre = [0.6, 0.5], radius = 0.2 } }"
