@@ -20,7 +20,7 @@ SHARING_CORES = {
     "OMPI_MCA_mpi_yield_when_idle": "1",
     "OMPI_MCA_hwloc_base_binding_policy": "none",
     # Shared memory alone: the search for a network would add a second to each start.
-    "OMPI_MCA_pml": "ob1",
+    "OMPI_MCA_pml": "ob1,monitoring",  # The benchmark counts messages with the second.
     "OMPI_MCA_btl": "self,vader",
 }
 SHORT = [("end = 0.2", "end = 0.04"), ("vtk_every = 1", "vtk_every = 0"), ("1e-11", "1e-9")]
