@@ -23,7 +23,7 @@ MARGIN = 1
 LONG, MEDIUM, SHORT = TIME_STEPS = (0.14, 0.014, 0.0014)
 COARSENING = 5
 SMALL_END = 3
-# It moves the forces by about 1e-5, far below any noise here, and saves a third of the time.
+# It saves a third of the time. The report's introduction says what it costs in accuracy.
 LOOSE_TOLERANCE = 1e-4
 
 DEFAULT: Scheme = {}
