@@ -64,6 +64,21 @@ TEST_CASE("the band's factor serves several short steps, and the forces are stil
   CHECK(sizes.size() <= 3);
 }
 
+TEST_CASE("fluid that a body uncovers, far behind it, does not end the iteration early") {
+  const auto mesh = gf::box_mesh<2>({-1, -1}, {1, 1}, 0.08);
+  const gf::Problem<2> problem{
+      .fluid = {.viscosity = 1},
+      .boundaries = {{"left", gf::Velocity<2>{{1, 0}}},
+                     {"right", gf::Outflow{}},
+                     {"top", gf::Slip{}},
+                     {"bottom", gf::Slip{}}},
+      .bodies = {{"body", gf::ball<2>({0, -0.3}, 0.5), gf::translation<2>({0, 0.5})}}};
+  const auto history = [&](double tolerance) {
+    return force_history({mesh, problem, {.time_step = 0.05, .tolerance = tolerance}}, 24);
+  };
+  CHECK(difference(history(1e-6), history(1e-10)) < 1e-5);
+}
+
 /// The largest second difference of the pressure force, once the start has died away.
 double roughness(const gf::AnyFacets<2>& facets, double time_step) {
   gf::Problem<2> problem = Channel{}.problem();

@@ -9,6 +9,7 @@
 #include <ghostflow/flow/system.hpp>
 #include <ghostflow/flow/velocity_band.hpp>
 #include <type_traits>
+#include <vector>
 
 namespace ghostflow::detail {
 
@@ -21,8 +22,14 @@ class FastPath {
   /// `use` says whether factors made now will serve many steps.
   Outcome solve(const System<D>& system, FactorUse use, const Patience& patience, Iteration<D>& iteration,
                 Eigen::VectorXd& state, PhaseClock& clock) {
-    clock.time(Work::kept_factors, [&] { kept_.refresh(system, use, state); });
-    Band& band = clock.time(Work::band_factor, [&]() -> Band& { return factorise_band(system, state); });
+    const std::vector<char> wide =
+        clock.time(Work::band_factor, [&] { return band_cells(system.model(), system.level(), wide_band); });
+    clock.time(Work::kept_factors, [&] {
+      kept_.refresh(system, use, state);
+      kept_.cover_fluid(system, state, wide);
+    });
+    Band& band =
+        clock.time(Work::band_factor, [&]() -> Band& { return factorise_band(system, state, wide); });
     solve_band_first(system, band, state, clock);
     const auto precondition = [&](Eigen::VectorXd& residual, Eigen::VectorXd& correction) {
       band.block.take(residual.data());
@@ -53,20 +60,18 @@ class FastPath {
   static constexpr bool mends_each_block = D == 3;
   using Band = std::conditional_t<mends_each_block, VelocityBand<D>, Subsystem<D>>;
 
-  Band& factorise_band(const System<D>& system, const Eigen::VectorXd& state) {
-    const auto cells = [&](const BandWidth& width) {
-      return band_cells(system.model(), system.level(), width);
-    };
+  Band& factorise_band(const System<D>& system, const Eigen::VectorXd& state, const std::vector<char>& wide) {
     constexpr Linearisation convective = mends_each_block ? Linearisation::oseen : Linearisation::newton;
     const Linearisation linearisation = kept_.is_convective() ? convective : Linearisation::stokes;
     if constexpr (mends_each_block) {
-      Band& band = band_.update(system, linearisation,
-                                [&] { return Band(system, cells(tight_band), state, linearisation); });
-      kept_.follow(system, state, cells(wide_band), band.body_resistance);
+      Band& band = band_.update(system, linearisation, [&] {
+        return Band(system, band_cells(system.model(), system.level(), tight_band), state, linearisation);
+      });
+      kept_.follow(system, wide, band.body_resistance);
       return band;
     } else {
       return band_.update(system, linearisation, [&] {
-        return Band(system, cells(wide_band), state, linearisation, Role::band, FactorUse::passing);
+        return Band(system, wide, state, linearisation, Role::band, FactorUse::passing);
       });
     }
   }

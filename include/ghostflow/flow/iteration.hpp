@@ -62,17 +62,21 @@ class Iteration {
       }
       outcome.first = outcome.iterations == 1 ? sizes.back() : outcome.first;
       outcome.last = sizes.back();
-      outcome.converged = outcome.last <= tolerance;
-      if (!outcome.converged && has_stalled(sizes, patience)) {
+      const bool is_small = outcome.last <= tolerance;
+      if (!is_small && has_stalled(sizes, patience)) {
         break;
       }
       anderson_.update(state, correction_, weights_, ranks_);
       system.model().owners.share(state);
+      // A long extrapolation from a small correction betrays an error that the preconditioner hardly sees.
+      outcome.converged = is_small && extrapolated_size() <= longest_extrapolation * tolerance;
     }
     return outcome;
   }
 
  private:
+  static constexpr double longest_extrapolation = 10;  // in tolerances
+
   static bool has_stalled(const std::vector<double>& sizes, const Patience& patience) {
     const int before = count(sizes) - 1 - patience.window;
     return !std::isfinite(sizes.back()) || (before >= 0 && sizes.back() * patience.gain > sizes[before]);
@@ -119,6 +123,10 @@ class Iteration {
 
   [[nodiscard]] double weighted_size() const {
     return largest_weighted(0, count(correction_), [&](int i) { return correction_[i]; });
+  }
+
+  [[nodiscard]] double extrapolated_size() const {
+    return largest_weighted(0, count(correction_), [&](int i) { return anderson_.extrapolation()[i]; });
   }
 
   /// Over a range of unknowns. Not finite if any value is not.

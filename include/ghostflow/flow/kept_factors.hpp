@@ -42,13 +42,18 @@ class KeptFactors {
     mass_ = new_velocity ? mass : made_for;
   }
 
-  /// See SchurInverse::follow().
-  void follow(const System<D>& system, const Eigen::VectorXd& state, const std::vector<char>& inside,
-              const Eigen::MatrixXd& body_resistance) {
-    if (!schur_ || !system.model().ranks.all(schur_->is_mended_by(system.level(), inside))) {
+  /// Renews the pressure's factors if fluid that they take for solid has left the band. They overshoot there,
+  /// which can make the preconditioner nearly singular: a small correction would then hide a large error.
+  void cover_fluid(const System<D>& system, const Eigen::VectorXd& state, const std::vector<char>& band) {
+    if (!schur_ || !system.model().ranks.all(schur_->is_mended_by(system.level(), band))) {
       schur_.emplace(system, FactorUse::kept, convective_ ? &state : nullptr);
     }
-    schur_->follow(system, inside, body_resistance);
+  }
+
+  /// See SchurInverse::follow().
+  void follow(const System<D>& system, const std::vector<char>& band,
+              const Eigen::MatrixXd& body_resistance) {
+    schur_.value().follow(system, band, body_resistance);
   }
 
   /// Takes the iterations of the solve that followed refresh().

@@ -71,6 +71,9 @@ class Anderson {
     ++iterates_;
   }
 
+  /// What the last update() added to x beyond z.
+  [[nodiscard]] const Eigen::VectorXf& extrapolation() const { return pending_; }
+
  private:
   static constexpr int depth = inversion_block;
   static constexpr int grain = 2048;  // a chunk of each vector stays in the first-level cache
