@@ -23,7 +23,7 @@ MARGIN = 1
 LONG, MEDIUM, SHORT = TIME_STEPS = (0.14, 0.014, 0.0014)
 COARSENING = 5
 SMALL_END = 3
-# It saves a third of the time. The report's introduction says what it costs in accuracy.
+# It saves a third of the time. At the long step, or a higher viscosity, it would move the noise by up to 9%.
 LOOSE_TOLERANCE = 1e-4
 
 DEFAULT: Scheme = {}
@@ -42,7 +42,8 @@ def entry(scheme: Scheme, dt: float) -> Entry:
         full = full.changed(wall_pressure=True)
     small = full.changed(h=COARSENING * full.number("h"), dt=min(COARSENING * dt, LONG), t_end=SMALL_END)
     is_dear = scheme not in (DEFAULT, SQUARE) and full.number("h") <= 0.1
-    return Entry(full.changed(tolerance=LOOSE_TOLERANCE) if is_dear else full, small)
+    may_be_loose = is_dear and dt < LONG and "nu" not in scheme
+    return Entry(full.changed(tolerance=LOOSE_TOLERANCE) if may_be_loose else full, small)
 
 
 def full_only(both: Entry) -> Entry:

@@ -36,9 +36,9 @@ method for moving boundary flow problems*. **The paper's figure is in round brac
 Noise is what a high-pass filter leaves of the pressure drag coefficient: its largest and its mean magnitude
 over 1 < t < 9. Unless stated, h = 0.1, ν = 0.01, the elements are P2–P1 and the time scheme is BDF2. All but
 our default use the paper's weights, with γ_u = γ_p = 0.1 (1 for the moving disc) and no grad-div.
-On the cylinder and the square, full-size runs other than our default stop each step's iteration at
-{LOOSE_TOLERANCE:g}, which moves the forces by about 1e-5. At Δt = 0.14 it moves them by 2e-4 of their peak,
-and the largest noise by 3 or 4%.
+On the cylinder and the square, full-size runs at ν = 0.01 and the two shorter time steps, other than our
+default, stop each step's iteration at {LOOSE_TOLERANCE:g}. Tried on our default at Δt = 0.014, that moves the
+forces by 5e-5 of their peak, and the largest noise by 0.0005.
 
 {SMALL_MARK} marks a smaller run, which cannot be compared with the paper's figure. For the cylinder and the
 square it has {COARSENING} times the mesh size and {COARSENING} times the time step (but no more than {LONG}),
