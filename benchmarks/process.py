@@ -3,6 +3,7 @@
 import argparse
 import json
 import os
+import re
 import subprocess
 import time
 from collections.abc import Mapping, Sequence
@@ -17,6 +18,7 @@ PEER_PYTHON = ROOT / ".build" / "peer" / "bin" / "python"
 POLL_SECONDS = 0.005
 # The first step is made of BDF1 sub-steps, and the second prepares the factors for BDF2.
 STARTING_STEPS = 2
+PROGRESS_LINE = re.compile(r" *\d+%  step ")
 
 Flags = Mapping[str, str | float | bool | Path]
 
@@ -76,7 +78,8 @@ def start(command: Sequence[str], folder: Path, threads: int) -> "subprocess.Pop
 
 
 def failure_message(folder: Path, status: int) -> str:
-    last_lines = (folder / "errors.log").read_text(errors="replace").strip().splitlines()[-3:]
+    lines = (folder / "errors.log").read_text(errors="replace").strip().splitlines()
+    last_lines = [line for line in lines if not PROGRESS_LINE.match(line)][-3:]
     cause = f"ended by signal {-status}" if status < 0 else f"exit status {status}"
     return " ".join([*last_lines, f"({cause})"])
 

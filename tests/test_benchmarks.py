@@ -23,7 +23,7 @@ from benchmarks.paper import disc, fields, noise_tables, oscillation, report
 from benchmarks.paper.oscillation import BAND, DEFAULT, GLOBAL, MEDIUM, SHORT, entry
 from benchmarks.paper.results import Entry, Results
 from benchmarks.paper.runs import Cache, Run, execute
-from benchmarks.process import BenchmarkError, measure
+from benchmarks.process import BenchmarkError, failure_message, measure
 
 DRAG_PER_FORCE = 2 / (8 * 0.2237**2)
 
@@ -146,6 +146,11 @@ class Report(WithCache):
         self.store(disc.halving_entry(scheme, 1).full)
         self.assertFalse(self.results.best(disc.halvings(self.results, scheme)[1]).is_full)
         self.assertIn(disc.halving_entry(scheme, 2), self.results.entries, "the full run is still planned")
+
+    def test_a_failure_is_quoted_without_the_progress_before_it(self):
+        progress = "  6%  step 6/100  t = 0.6  9 s left\n 70%  step 70/100  t = 7  3 s left\n"
+        (self.folder / "errors.log").write_text(progress + "The step did not converge.\n")
+        self.assertEqual(failure_message(self.folder, 1), "The step did not converge. (exit status 1)")
 
     def test_the_report_shows_failures_misses_and_pictures(self):
         self.store_history(entry(BAND, SHORT).full, ripple=10)
