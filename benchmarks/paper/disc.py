@@ -102,8 +102,8 @@ def draw_errors(
 
 def convergence(results: Results) -> Section:
     remark = (
-        "Errors, with the observed order in square brackets. On the finest meshes alone, our default reaches "
-        "the error of the time step, and stops there."
+        "Errors, with the observed order in square brackets. On the finest meshes alone, our default and the "
+        "narrow band reach the error of the time step, and stop there."
     )
     section = Section("Moving disc: convergence", [remark])
     norms = list(NORM_LABELS)[:3]
