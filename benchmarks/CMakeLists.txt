@@ -5,6 +5,14 @@ target_link_libraries(validation_cases PUBLIC ghostflow_3d)
 target_include_directories(validation_cases PUBLIC . ../examples)
 ghostflow_share_header(validation_cases)
 
+ghostflow_add_program(laws.cpp law_scenes)
+target_compile_options(laws PRIVATE -Og) # it only reads flags and writes JSON
+add_library(law_scenes STATIC laws/laws.cpp)
+target_link_libraries(law_scenes PUBLIC ghostflow_3d)
+target_include_directories(law_scenes PUBLIC .)
+target_compile_options(law_scenes PRIVATE -O1) # the time goes into the precompiled solver
+ghostflow_share_header(law_scenes)
+
 ghostflow_add_program(eigen_baseline.cpp ghostflow_own_options EXCLUDE_FROM_ALL)
 ghostflow_add_program(memory_bandwidth.cpp ghostflow_own_options EXCLUDE_FROM_ALL)
 if(TARGET ghostflow::suitesparse)

@@ -31,7 +31,7 @@ add_executable(ghostflow_tests ${sources})
 set_target_properties(ghostflow_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE ${batch_size})
 target_include_directories(ghostflow_tests PRIVATE . ../examples)
 target_compile_definitions(ghostflow_tests PRIVATE GHOSTFLOW_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
-target_link_libraries(ghostflow_tests PRIVATE validation_cases Catch2::Catch2 ghostflow_test_runner)
+target_link_libraries(ghostflow_tests PRIVATE validation_cases law_scenes Catch2::Catch2 ghostflow_test_runner)
 ghostflow_share_header(ghostflow_tests)
 # The time goes into the precompiled solver, so the cases themselves need little optimisation.
 target_compile_options(ghostflow_tests PRIVATE -O1)

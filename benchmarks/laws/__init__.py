@@ -1,0 +1,1 @@
+"""Scenes that are drawn from seeds, each held to a law of mechanics."""
