@@ -52,6 +52,7 @@ inline std::string text(const Solid& solid, int dimension) {
   for (const Part& part : solid.parts) {
     words += (words.empty() ? "" : " with ") + text(part, dimension);
   }
+  words += solid.slips ? " that slips" : "";
   const std::string motion = text(solid.path, dimension);
   if (solid.density) {
     return fmt::format("{}{}, free with density {:g}", words, motion, *solid.density);

@@ -29,7 +29,12 @@ const Law& law_of(std::uint64_t seed) { return all_laws.at(seed % all_laws.size(
 Trial trial_of(std::uint64_t seed) {
   Draws draws(seed);
   const int dimension = draws.chance(law_of(seed).share_in_3d) ? 3 : 2;
-  return law_of(seed).draw(draws, dimension);
+  Trial trial = law_of(seed).draw(draws, dimension);
+  // The closed forms are for walls with no slip.
+  if (law_of(seed).miss != couette_miss && law_of(seed).miss != added_mass_miss) {
+    draw_slip(draws, trial);
+  }
+  return trial;
 }
 
 }  // namespace

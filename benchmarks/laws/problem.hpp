@@ -143,8 +143,10 @@ gf::Motion<D> motion_of(const Path& path, const Conversion<D>& to) {
 
 template <int D>
 gf::Body<D> body_of(const std::string& name, const Solid& solid, const Conversion<D>& to) {
-  gf::Body<D> body{
-      .name = name, .shape = shape_of(solid.parts.front(), to), .centre = to.point(solid.centre())};
+  gf::Body<D> body{.name = name,
+                   .shape = shape_of(solid.parts.front(), to),
+                   .centre = to.point(solid.centre()),
+                   .wall = solid.slips ? gf::Wall::slip : gf::Wall::no_slip};
   for (std::size_t i = 1; i < solid.parts.size(); ++i) {
     body.shape = body.shape | shape_of(solid.parts[i], to);
   }

@@ -67,6 +67,7 @@ struct Solid {
   std::vector<Part> parts{};        ///< their union
   Path path{};                      ///< of a free body, only the velocities at t = 0 are given
   std::optional<double> density{};  ///< makes it free
+  bool slips = false;
 
   [[nodiscard]] const Vector& centre() const { return parts.front().centre; }
 };

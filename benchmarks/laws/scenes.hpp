@@ -18,6 +18,16 @@ struct Trial {
   std::optional<Scene> twin{};
 };
 
+/// Lets a few of the bodies slip, in both scenes alike.
+inline void draw_slip(Draws& draws, Trial& trial) {
+  for (std::size_t i = 0; i < trial.scene.bodies.size(); ++i) {
+    trial.scene.bodies[i].slips = draws.chance(0.1);
+    if (trial.twin) {
+      trial.twin->bodies[i].slips = trial.scene.bodies[i].slips;
+    }
+  }
+}
+
 /// Gives each body the carrier's motion, or sets it free in it.
 inline void carry_bodies(Draws& draws, Scene& scene, double free_share, double density = 1) {
   for (std::size_t i = 0; i < scene.bodies.size(); ++i) {

@@ -1,7 +1,10 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <string>
+#include <utility>
+#include <vector>
 
 #include "entry.hpp"
 #include "shapes.hpp"
@@ -93,13 +96,55 @@ gf::Dynamics<D> read_dynamics(const Entry& entry) {
   return dynamics;
 }
 
+/// A combined shape has the centre of its first part. That is the axis only if the part is a hub, or the
+/// others lie evenly round it.
+template <int D>
+bool has_doubtful_centre(const Entry& shape) {
+  if (shape["complement"]) {
+    return has_doubtful_centre<D>(shape["complement"]);
+  }
+  const Entry list = shape["union"] ? shape["union"] : shape["intersection"];
+  if (!list) {
+    return false;
+  }
+  const std::vector<Entry> parts = list.items();
+  const auto is_round = [](const Entry& part) { return part["ball"] || part["cylinder"]; };
+  const auto centre = [](const Entry& part) { return gf::detail::parts_of(read_shape<D>(part)).centre; };
+  const gf::Vec<D> first = centre(parts[0]);
+  gf::Vec<D> sum = gf::Vec<D>::Zero();
+  double spread = 0;
+  for (const Entry& part : parts) {
+    const gf::Vec<D> arm = centre(part) - first;
+    sum += arm;
+    spread += arm.norm();
+  }
+  const bool is_hub = is_round(parts[0]) && std::ranges::count_if(parts, is_round) == 1;
+  return has_doubtful_centre<D>(parts[0]) || (!is_hub && sum.norm() > 0.01 * spread + 1e-12 * first.norm());
+}
+
+/// Has the solver warn of a turn about a point that nobody chose.
+template <int D>
+void question_centre(const Entry& entry, gf::Body<D>& body) {
+  gf::detail::MotionParts<D> parts = gf::detail::parts_of(body.motion);
+  if (parts.pivot && !entry["centre"] && !entry["motion"]["centre"] &&
+      has_doubtful_centre<D>(entry["shape"])) {
+    parts.notes.push_back(fmt::format(
+        "it turns about {}, the centre of its shape's first part. Give the body a centre on its axis.",
+        gf::detail::text(*parts.pivot)));
+    body.motion = gf::Motion<D>(std::move(parts));
+  }
+}
+
 template <int D>
 gf::Body<D> read_body(const Entry& entry) {
-  entry.allow({"name", "shape", "motion", "wall_velocity", "centre", "dynamics"});
-  gf::Body<D> body{.name = entry["name"].text(),
-                   .shape = read_shape<D>(entry["shape"]),
-                   .centre = entry["centre"].maybe_vector<D>()};
+  entry.allow({"name", "shape", "motion", "wall", "wall_velocity", "centre", "dynamics"});
+  gf::Body<D> body{
+      .name = entry["name"].text(),
+      .shape = read_shape<D>(entry["shape"]),
+      .centre = entry["centre"].maybe_vector<D>(),
+      .wall = entry["wall"].choice({"no_slip", "slip"}) == "slip" ? gf::Wall::slip : gf::Wall::no_slip};
   body.motion = read_motion<D>(entry["motion"], gf::detail::centre_of(body));
+  question_centre(entry, body);
   if (const Entry velocity = entry["wall_velocity"]) {
     body.wall_velocity = velocity.field<D>();
   }

@@ -18,6 +18,7 @@
 #include "driver/options.hpp"
 #include "driver/results.hpp"
 #include "driver/scheme.hpp"
+#include "remedies.hpp"
 
 namespace driver {
 namespace {
@@ -119,7 +120,7 @@ void step_or_save(gf::Solver<D>& solver, const fs::path& checkpoint) {
       throw;
     }
     if (solver.rank() == 0) {
-      static_cast<void>(std::fprintf(stderr, "\n%s\n", error.what()));
+      static_cast<void>(std::fprintf(stderr, "\n%s\n", in_case_keys(error.what()).c_str()));
     }
     gf::save_checkpoint(checkpoint, solver);
     gf::detail::fail("Saved t = {:g} in {}. Mend the case, as by a shorter step, and go on with --resume.",
@@ -210,6 +211,12 @@ void run_case(const Entry& root, const Request& request) {
       require_no_results(folder);
     }
   });
+  job.options.on_warning =
+      [is_first = gf::detail::ranks_of(request.backend).is_first()](const std::string& message) {
+        if (is_first) {
+          static_cast<void>(std::fprintf(stderr, "ghostflow warning: %s\n", in_case_keys(message).c_str()));
+        }
+      };
   auto solver = gf::detail::naming_file(
       request.file, [&] { return make_solver(job.mesh, job.problem, job.options, request.backend); });
   if (request.check) {
@@ -269,8 +276,14 @@ int simulate(int argc, char** argv, const gf::AnyBackend& backend) {
   if (!ranks.is_first() && std::freopen("/dev/null", "w", stdout) == nullptr) {
     return EXIT_FAILURE;
   }
-  const int status = report_failure([&] { ranks.together([&] { run_command(argc, argv, backend); }); },
-                                    ranks.is_first() ? stderr : stdout);
+  const auto run = [&] {
+    try {
+      ranks.together([&] { run_command(argc, argv, backend); });
+    } catch (const gf::Error& error) {
+      throw gf::Error(in_case_keys(error.what()));
+    }
+  };
+  const int status = report_failure(run, ranks.is_first() ? stderr : stdout);
   return status != EXIT_SUCCESS && stop_signal != 0 ? 128 + stop_signal : status;
 }
 

@@ -65,7 +65,8 @@ inline gf::Settings settings_of(const Options& options) {
   gf::Settings settings{.time_step = options.time_step,
                         .reference_speed = options.scheme.reference_speed,
                         .wall_speed = options.scheme.wall_speed,
-                        .contact_gap = options.scheme.contact_gap};
+                        .contact_gap = options.scheme.contact_gap,
+                        .on_warning = options.on_warning};
   if (options.scheme.start_substeps) {
     settings.start_substeps = *options.scheme.start_substeps;
   } else if (options.scheme.weights == "paper" && !options.scheme.steady) {

@@ -5,6 +5,7 @@
 #include <cstdio>
 #include <cstdlib>
 #include <exception>
+#include <functional>
 #include <ghostflow/core/error.hpp>
 #include <new>
 #include <optional>
@@ -64,6 +65,7 @@ struct Options {
   MeshOptions mesh{};
   SchemeOptions scheme{};
   OutputOptions output{};
+  std::function<void(const std::string&)> on_warning{};
 };
 
 /// CLI11's own ranges let NaN and infinity pass.

@@ -19,7 +19,7 @@ class BandFactor {
   Band& update(const System<D>& system, Linearisation linearisation, const Make& make) {
     const Level<D>& level = system.level();
     ranks_ = system.model().ranks;
-    travel_ += level.penalties.scales.step_travel;
+    travel_ += level.speeds.farthest_travel();
     ++age_;
     pause_ = std::max(pause_ - 1, 0);
     if (!band_ || pause_ > 0 || linearisation != linearisation_ || !ranks_.all(still_fits(system))) {
@@ -73,6 +73,7 @@ class BandFactor {
     // These decide the weights at rest, and grad-div.
     if (!is_close(now.scales.speed, scales_.speed, 0.1) ||
         !is_close(now.scales.step_travel, scales_.step_travel, 0.1) ||
+        (now.any_at_rest() && !is_close(now.scales.rate, scales_.rate, 0.1)) ||
         !is_close(now.elsewhere, elsewhere_, 0.1) || now.scales.layers != scales_.layers) {
       return false;
     }

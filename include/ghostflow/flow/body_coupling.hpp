@@ -6,6 +6,7 @@
 #include <ghostflow/flow/body_state.hpp>
 #include <ghostflow/flow/level.hpp>
 #include <ghostflow/flow/model.hpp>
+#include <ghostflow/flow/wall_values.hpp>
 #include <ghostflow/forms/wall_terms.hpp>
 #include <utility>
 #include <vector>
@@ -82,22 +83,22 @@ class BodyCoupling {
 
   void add_body(const FreeBody<D>& free, std::vector<Eigen::Triplet<double>>& entries) {
     const Layout& layout = model_->layout;
+    const auto is_own = [&](const WallPiece<D>& wall) {
+      return level_->placement.body_of(wall) == free.body;
+    };
     std::vector<int> cells;
     for (const CutCell<D>& cut : level_->domain().cuts()) {
-      if (model_->part().needs(cut.cell) && std::ranges::any_of(cut.walls, [&](const auto& wall) {
-            return level_->placement.body_of(wall) == free.body;
-          })) {
+      if (model_->part().needs(cut.cell) && std::ranges::any_of(cut.walls, is_own)) {
         cells.push_back(cut.cell);
       }
     }
     std::vector<Share> shares(cells.size());
     parallel_chunks(count(cells), 32, [&](int begin, int end) {
-      CellValues<D> values;
+      WallValues<D> walls;
       TermScratch scratch;
       for (int i = begin; i < end; ++i) {
-        values.tabulate(level_->domain().map(cells[i]), basis_of(model_->pressure),
-                        wall_points(free, cells[i]));
-        shares[i] = share_of(free, cells[i], values, scratch);
+        walls.tabulate(*model_, level_->placement, cells[i], is_own);
+        shares[i] = share_of(free, cells[i], walls, scratch);
       }
     });
     // Cells add to one entry for each unknown, which keeps the list short.
@@ -134,25 +135,16 @@ class BodyCoupling {
     }
   }
 
-  [[nodiscard]] Points<D> wall_points(const FreeBody<D>& free, int cell) const {
-    Points<D> points;
-    for (const WallPiece<D>& wall : level_->domain().cut(cell).walls) {
-      if (level_->placement.body_of(wall) == free.body) {
-        add_points<D, D - 1>(AffineMap<D>(model_->mesh, cell), wall.corners, model_->rules.surface, points,
-                             wall.normal);
-      }
-    }
-    return points;
-  }
-
   [[nodiscard]] std::vector<int> local_unknowns(int cell) const {
     std::vector<int> unknowns;
     model_->layout.append_unknowns(model_->velocity.nodes(cell), model_->pressure.nodes(cell), unknowns);
     return unknowns;
   }
 
-  [[nodiscard]] Share share_of(const FreeBody<D>& free, int cell, const CellValues<D>& at,
+  [[nodiscard]] Share share_of(const FreeBody<D>& free, int cell, const WallValues<D>& walls,
                                TermScratch& scratch) const {
+    const CellValues<D>& at = walls.at;
+    const bool slips = !walls.bends.empty();
     const Nitsche nitsche = model_->nitsche(cell);
     const Pose<D>& predicted = level_->placement.unsplit.pose(free.body);
     const int width = count(free.unknowns);
@@ -166,9 +158,14 @@ class BodyCoupling {
       modes[j].velocity = unit.head<D>();
       modes[j].angular_velocity = spin_of<D>(unit.tail<3>());
       std::ranges::for_each(velocity[j], [&](Vec<D>& x) { x = modes[j].velocity_at(x); });
-      add_wall_velocity<D>(at, nitsche, velocity[j], true, &share.on_fluid(0, j), scratch);
+      add_wall_velocity<D>(at, nitsche, walls.bends, velocity[j], true, &share.on_fluid(0, j), scratch);
     }
     share.on_body = share.on_fluid;
+    for (int j = 0; slips && j < width; ++j) {
+      const auto spin = [&](int) { return skew(modes[j].angular_velocity); };
+      add_curvature_source<D>(at, nitsche.nu, walls.bends, velocity[j], spin, &share.on_fluid(0, j));
+      add_wall_stretch<D>(at, nitsche.nu, walls.bends, velocity[j], &share.on_body(0, j));
+    }
     if (model_->scheme.terms.mixed_penalty) {
       share.on_fluid.bottomRows(at.pressure.functions()).setZero();
     }
@@ -178,11 +175,15 @@ class BodyCoupling {
     for (int q = 0; q < at.points(); ++q) {
       // The part of the traction that the wall's own velocity gives.
       const auto traction = [&](const Pose<D>& pose, const Vec<D>& wall_velocity) -> Vec<D> {
+        if (slips) {
+          return -at.weights[q] * nitsche.penalty * walls.bends[q].across(wall_velocity);
+        }
         return at.weights[q] *
                (transposed_gradient_flux<D>(model_->nu, skew(pose.angular_velocity), at.normals[q]) -
                 nitsche.penalty * wall_velocity);
       };
-      const Vec<D> given = traction(predicted, predicted.velocity_at(at.positions[q]));
+      const Vec<D> given = traction(predicted, predicted.velocity_at(at.positions[q])) +
+                           at.weights[q] * level_->potential.pressure(cell, at.positions[q]) * at.normals[q];
       for (int j = 0; j < width; ++j) {
         const Vec<D> response = traction(modes[j], velocity[j][q]);
         share.load[j] += given.dot(velocity[j][q]);

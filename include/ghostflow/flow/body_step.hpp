@@ -201,24 +201,38 @@ class BodyStep {
     }
   }
 
+  /// On a unit of the body's mass, and about its centre. What the force's variation adds to its value at the
+  /// centre of mass is that of a uniform body.
+  [[nodiscard]] Rigid body_force_on(const FreeBody<D>& free, const BodyState& state) const {
+    const Mesh<D>& mesh = model_->mesh;
+    const Tile<D> tile(periods_of(mesh), (mesh.lower() + mesh.upper()) / 2);
+    const auto force_at = [&](const Vec<3>& point) {
+      const Vec<D> x =
+          (free.centre + state.coordinates.head<3>() + arm_to(point, free, state)).template head<D>();
+      return acting_at(
+          arm_to(point, free, state),
+          in_space(checked_value(*model_->problem.body_force, tile.wrap(x), time_, "body force")));
+    };
+    Rigid load = force_at(free.centre_of_mass);
+    const Rigid at_centroid = free.mean_rule.empty() ? load : force_at(free.centroid);
+    for (const auto& [point, weight] : free.mean_rule) {
+      load += weight * (force_at(point) - at_centroid);
+    }
+    return load;
+  }
+
   /// About the centre. The fluid's body force acts on the body's mass too.
   [[nodiscard]] Rigid outside_load(const FreeBody<D>& free, const BodyState& state) const {
     const Problem<D>& problem = model_->problem;
     const Vec<3> gravity = in_space(free.dynamics.gravity);
     const Vec<3> to_mass = arm_to(free.centre_of_mass, free, state);
-    Vec<3> acceleration = gravity;
-    if (problem.body_force) {
-      const Vec<D> x = (free.centre + state.coordinates.head<3>() + to_mass).template head<D>();
-      const Mesh<D>& mesh = model_->mesh;
-      const Vec<D> in_mesh = Tile<D>(periods_of(mesh), (mesh.lower() + mesh.upper()) / 2).wrap(x);
-      acceleration += in_space(checked_value(*problem.body_force, in_mesh, time_, "body force"));
-    }
     const Rigid given = rigid(free.dynamics.force(time_), free.dynamics.torque(time_));
     if (!given.allFinite()) {
       fail("The outside force or torque on \"{}\" is not finite at t = {:g}. Make it finite there.",
            problem.bodies[free.body].name, time_);
     }
-    return given + acting_at(to_mass, free.mass * acceleration) -
+    const Rigid pull = problem.body_force ? body_force_on(free, state) : Rigid::Zero();
+    return given + free.mass * (pull + acting_at(to_mass, gravity)) -
            acting_at(arm_to(free.centroid, free, state), problem.fluid.density * free.volume * gravity);
   }
 

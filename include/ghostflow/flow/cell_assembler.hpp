@@ -4,9 +4,11 @@
 #include <ghostflow/fem/local_systems.hpp>
 #include <ghostflow/flow/level.hpp>
 #include <ghostflow/flow/model.hpp>
+#include <ghostflow/flow/wall_values.hpp>
 #include <ghostflow/forms/bulk_kernels.hpp>
 #include <ghostflow/forms/volume_terms.hpp>
 #include <ghostflow/forms/wall_terms.hpp>
+#include <span>
 #include <vector>
 
 namespace ghostflow::detail {
@@ -53,7 +55,7 @@ class CellAssembler {
     const auto source = [&](int q) {
       Vec<D> value = combine<D>(fluid.velocity[q], local.nodes, history);
       if (force) {
-        value -= checked_value(*force, fluid.positions[q], level_->time(), "body force");
+        value -= level_->potential.remaining_force(fluid.positions[q]);
       }
       return value;
     };
@@ -61,19 +63,26 @@ class CellAssembler {
   }
 
   void add_walls(int cell, const LocalSystem& local, double* out) {
-    const CellMap<D> map = level_->domain().map(cell);
-    const auto& walls = level_->domain().cut(cell).walls;
-    points_.clear();
-    for (const WallPiece<D>& wall : walls) {
-      add_points<D, D - 1>(map.straight(), wall.corners, model_->rules.surface, points_, wall.normal);
+    const Placement<D>& placement = level_->placement;
+    for (const bool slips : {false, true}) {
+      if (!walls_.tabulate(*model_, placement, cell,
+                           [&](const WallPiece<D>& wall) { return placement.slips(wall) == slips; })) {
+        continue;
+      }
+      const CellValues<D>& at = walls_.at;
+      given_.clear();
+      for (int q = 0; q < at.points(); ++q) {
+        given_.push_back(placement.wall_velocity(placement.body_of(*walls_.pieces[q]), at.positions[q]));
+      }
+      add_given_velocity(cell, at, walls_.bends, local, out);
+      if (slips) {
+        const auto gradient = [&](int q) {
+          return placement.wall_gradient(placement.body_of(*walls_.pieces[q]), at.positions[q],
+                                         model_->mesh.cell_size(cell));
+        };
+        add_curvature_source<D>(at, model_->nu, walls_.bends, given_, gradient, out);
+      }
     }
-    values_.tabulate(map, basis_of(model_->pressure), points_);
-    given_.clear();
-    for (int q = 0; q < values_.points(); ++q) {
-      const int body = level_->placement.body_of(walls[q / count(model_->rules.surface)]);
-      given_.push_back(level_->placement.wall_velocity(body, values_.positions[q]));
-    }
-    add_given_velocity(cell, local, out);
   }
 
   /// Which blocks add_outer() fills.
@@ -83,7 +92,7 @@ class CellAssembler {
     return {.shared = given, .coupled = slip, .mixed = given || slip};
   }
 
-  /// A weak Velocity or Slip, or a Traction, on the wet part of an outer facet.
+  /// A weak Velocity or Slip, or an open side, on the wet part of an outer facet.
   void add_outer(int facet, const LocalSystem& local, double* out) {
     const OuterBoundary<D>& outer = model_->outer;
     const int cell = model_->mesh.facets()[facet].cells[0];
@@ -91,21 +100,22 @@ class CellAssembler {
     points_.clear();
     level_->domain().add_outer_points(facet, model_->rules.surface, points_);
     values_.tabulate(level_->domain().map(cell), basis_of(model_->pressure), points_);
-    if (const auto* traction = outer.template get<Traction<D>>(facet)) {
+    if (outer.is_open(facet)) {
       const auto source = [&](int q) -> Vec<D> {
-        return checked_value(traction->value, values_.positions[q], t, "traction", outer.name(facet)) /
-               -model_->problem.fluid.density;
+        const Vec<D>& x = values_.positions[q];
+        return -outer.traction(facet, x, t) / model_->problem.fluid.density -
+               level_->potential.pressure(cell, x) * values_.normals[q];
       };
       add_source(values_, values_.velocity, source, out);
     } else if (outer.template get<Slip>(facet) != nullptr) {
-      add_slip(values_, model_->nitsche(cell), local.coupled, scratch);
-      add_wall_pressure(values_, in_continuity(), local, scratch);
+      given_.assign(values_.points(), Vec<D>::Zero());
+      add_given_velocity(cell, values_, outer.bends.on(facet, values_.positions), local, out);
     } else {
       given_.clear();
       for (const Vec<D>& x : values_.positions) {
         given_.push_back(outer.velocity(facet, x, t));
       }
-      add_given_velocity(cell, local, out);
+      add_given_velocity(cell, values_, {}, local, out);
       if (model_->has_convection()) {
         add_inflow<D>(values_, given_, local.shared, out, scratch);
       }
@@ -117,16 +127,25 @@ class CellAssembler {
  private:
   [[nodiscard]] bool in_continuity() const { return !model_->scheme.terms.mixed_penalty; }
 
-  void add_given_velocity(int cell, const LocalSystem& local, double* out) {
-    add_no_slip(values_, model_->nitsche(cell), local.shared, scratch);
-    add_wall_pressure(values_, in_continuity(), local, scratch);
-    add_wall_velocity<D>(values_, model_->nitsche(cell), given_, in_continuity(), out, scratch);
+  /// A wall that slips has `bends`.
+  void add_given_velocity(int cell, const CellValues<D>& at, std::span<const Bend<D>> bends,
+                          const LocalSystem& local, double* out) {
+    const Nitsche nitsche = model_->nitsche(cell);
+    if (bends.empty()) {
+      add_no_slip(at, nitsche, local.shared, scratch);
+    } else {
+      add_slip(at, nitsche, bends, local.coupled, scratch);
+      add_curvature(at, nitsche.nu, bends, local.coupled, scratch);
+    }
+    add_wall_pressure(at, in_continuity(), local, scratch);
+    add_wall_velocity<D>(at, nitsche, bends, given_, in_continuity(), out, scratch);
   }
 
   const Model<D>* model_;
   const Level<D>* level_;
   Points<D> points_;
   CellValues<D> values_;
+  WallValues<D> walls_;
   std::vector<Vec<D>> given_;
 };
 

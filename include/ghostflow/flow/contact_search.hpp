@@ -100,7 +100,7 @@ class ContactSearch {
 
   void find_roots(const Placement<D>& start) {
     std::vector<std::array<int, 2>> found;
-    for (const int facet : model_->outer.weak_facets) {
+    for (const int facet : model_->outer.wall_facets) {
       for (const int vertex : model_->mesh.facets()[facet].vertices) {
         for (const int body : bodies_at(start, vertex)) {
           found.push_back({whole_facet(*whole_, model_->mesh, facet), body});
@@ -150,7 +150,7 @@ class ContactSearch {
 
   [[nodiscard]] std::vector<int> facets_near_bodies(const Scene& scene) const {
     std::vector<int> facets;
-    for (const int facet : model_->outer.weak_facets) {
+    for (const int facet : model_->outer.wall_facets) {
       const Facet<D>& side = model_->mesh.facets()[facet];
       const double far = reach(scene, side.cells[0]) + 2 * reach_size(model_->mesh, side.cells[0]);
       if (std::abs(scene.placement.level_sets().distance(side.vertices[0])) < far &&

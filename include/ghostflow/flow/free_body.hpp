@@ -8,6 +8,8 @@
 #include <ghostflow/mesh/mesh.hpp>
 #include <ghostflow/shape/body.hpp>
 #include <ghostflow/shape/rigid.hpp>
+#include <numeric>
+#include <utility>
 #include <variant>
 #include <vector>
 
@@ -64,6 +66,8 @@ struct FreeBody {
   double radius = 0;  ///< of gyration, of the shape
   double mass = 0;
   Mat<3> inertia;
+  /// A rule for the mean over the shape, of second degree in each cell; none for a container.
+  std::vector<std::pair<Vec<3>, double>> mean_rule;
 
  private:
   static bool is_container(const Mesh<D>& mesh, const Body<D>& given) {
@@ -110,7 +114,8 @@ struct FreeBody {
     const Pose<D> pose = checked_pose(given, 0, 1e-6);
     const Vec<D> origin = pose.to_body((mesh.lower() + mesh.upper()) / 2);
     const Shape<D> hollow = container ? given.shape : ~given.shape;
-    const Mat<D + 1> moments = CavityMoments<D>(hollow, origin).over(mesh, pose);
+    const std::vector<Mat<D + 1>> shares = CavityMoments<D>(hollow, origin).by_cell(mesh, pose);
+    const Mat<D + 1> moments = std::accumulate(shares.begin(), shares.end(), Mat<D + 1>(Mat<D + 1>::Zero()));
     volume = moments(D, D);
     if (!(volume > 0)) {
       fail("The free body \"{}\" has no volume within the mesh, which spans {} to {}. Let it start inside.",
@@ -128,7 +133,26 @@ struct FreeBody {
     if (dynamics.inertia) {
       inertia = Mat<3>::Identity() * *dynamics.inertia;
     }
+    for (int i = 0; !container && i < count(shares); ++i) {
+      add_to_mean_rule(shares[i], origin);
+    }
     volume *= container ? -1 : 1;
+  }
+
+  /// Points on either side of a part's centroid, along the columns of its spread's Cholesky factor.
+  void add_to_mean_rule(const Mat<D + 1>& moments, const Vec<D>& origin) {
+    const Vec<D> middle = moments.col(D).template head<D>() / moments(D, D);
+    Mat<D> spread = moments.template topLeftCorner<D, D>() / moments(D, D) - middle * middle.transpose();
+    for (int axis = 0; axis < D; ++axis) {
+      const bool is_wide = spread(axis, axis) > 1e-12 * radius * radius;
+      const Vec<D> column =
+          is_wide ? Vec<D>(spread.col(axis) / std::sqrt(spread(axis, axis))) : Vec<D>::Zero();
+      spread -= column * column.transpose();
+      for (const double side : {-1, 1}) {
+        mean_rule.emplace_back(in_space(Vec<D>(origin + middle + side * std::sqrt(D) * column)),
+                               moments(D, D) / (2 * D * volume));
+      }
+    }
   }
 };
 

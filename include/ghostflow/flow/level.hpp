@@ -2,6 +2,7 @@
 
 #include <ghostflow/flow/active_set.hpp>
 #include <ghostflow/flow/closed_regions.hpp>
+#include <ghostflow/flow/force_potential.hpp>
 #include <ghostflow/flow/model.hpp>
 #include <ghostflow/flow/penalties.hpp>
 #include <ghostflow/flow/placement.hpp>
@@ -17,14 +18,10 @@ struct Level {
   Level(const Model<D>& model, Placement<D> given_placement, const Speeds<D>& given_speeds)
       : speeds(given_speeds),
         placement(std::move(given_placement)),
-        penalties(model, placement,
-                  {.viscosity = model.nu,
-                   .speed = speeds.reference(model.settings),
-                   .step_travel = speeds.step_travel(),
-                   .needs_grad_div = model.scheme.splits_mesh && !model.scheme.terms.mixed_penalty},
-                  model.scheme.time.levels() * speeds.step_travel()),
+        penalties(model, placement, speeds),
         active(model, placement.domain, penalties),
         closed(model, placement, active),
+        potential(model, placement, closed),
         has_grad_div(model.scheme.weights.on_cell(penalties.scales, model.smallest_cell) > 0 ||
                      model.scheme.weights.on_cell(penalties.scales, model.largest_cell) > 0) {
     if (!closed.regions.empty()) {
@@ -46,6 +43,7 @@ struct Level {
   Penalties<D> penalties;
   ActiveSet<D> active;
   ClosedRegions<D> closed;
+  ForcePotential<D> potential;
   bool has_grad_div;  ///< the same on all ranks
 };
 

@@ -42,7 +42,7 @@ class LevelSolver {
           "at its last good step. Go on with a smaller time step (set_time_step), or refine the mesh. At a "
           "high Reynolds number, also try SmoothBand{{.far_field = 1}} and Outflow{{.damp_backflow = true}}.",
           solution.level->time(), outcome.last, model_->settings.tolerance,
-          solution.level->speeds.step_travel() / model_->smallest_cell);
+          solution.level->speeds.farthest_travel() / model_->smallest_cell);
     }
     settle_pressure(solution);
   }
@@ -55,6 +55,9 @@ class LevelSolver {
     }
     settle_pressure(solution);
   }
+
+  /// After a change of the unknowns that are fixed.
+  void forget_factors() { fast_ = {}; }
 
   void reset_statistics() {
     iterations = fallbacks = 0;

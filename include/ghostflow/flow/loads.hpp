@@ -9,35 +9,26 @@
 
 namespace ghostflow::detail {
 
-/// The gradient of a body's wall velocity: its spin, or differences of the user's field.
-template <int D>
-Mat<D> wall_gradient(const Model<D>& model, const Placement<D>& placement, int body, const Vec<D>& x,
-                     double size) {
-  if (!model.problem.bodies[body].wall_velocity) {
-    return skew(placement.unsplit.pose(body).angular_velocity);
-  }
-  Mat<D> gradient;
-  for (int axis = 0; axis < D; ++axis) {
-    const Vec<D> step = Vec<D>::Unit(axis) * (1e-3 * size);
-    gradient.col(axis) =
-        (placement.wall_velocity(body, x + step) - placement.wall_velocity(body, x - step)) / (2e-3 * size);
-  }
-  return gradient;
-}
-
 /// The force of the fluid on a unit of a body's wall: the scheme's own flux, with the transposed gradient.
 template <int D>
-Vec<D> wall_traction(const Solution<D>& solution, int cell, int body, const WeightedSample<D>& at) {
+Vec<D> wall_traction(const Solution<D>& solution, int cell, const WallPiece<D>& wall,
+                     const WeightedSample<D>& at) {
   const Model<D>& model = *solution.model;
   const Placement<D>& placement = solution.level->placement;
+  const int body = placement.body_of(wall);
   const double density = model.problem.fluid.density;
-  const double size = model.mesh.cell_size(cell);
-  const Vec<D>& x = at.sample.position;
-  const Vec<D> flux = wall_flux<D>(model.nitsche(cell), solution.level->grad_div(cell),
-                                   at.sample.pressure / density, at.sample.velocity_gradient,
-                                   at.sample.velocity - placement.wall_velocity(body, x), at.normal);
-  return density * (flux + transposed_gradient_flux<D>(
-                               model.nu, wall_gradient(model, placement, body, x, size), at.normal));
+  const double grad_div = solution.level->grad_div(cell);
+  const Sample<D>& sample = at.sample;
+  const Vec<D> slip = sample.velocity - placement.wall_velocity(body, sample.position);
+  if (placement.slips(wall)) {
+    return density * slip_traction<D>(model.nitsche(cell), grad_div, sample.pressure / density,
+                                      sample.velocity_gradient, slip, at.normal,
+                                      placement.bend(cell, wall, sample.position, at.normal));
+  }
+  const Mat<D> gradient = placement.wall_gradient(body, sample.position, model.mesh.cell_size(cell));
+  return density * (wall_flux<D>(model.nitsche(cell), grad_div, sample.pressure / density,
+                                 sample.velocity_gradient, slip, at.normal) +
+                    transposed_gradient_flux<D>(model.nu, gradient, at.normal));
 }
 
 /// Over the ranks.
@@ -85,12 +76,14 @@ Kinematics<D> kinematics_of(const Solution<D>& solution, int body) {
 template <int D>
 std::vector<Load<D>> body_loads(const Solution<D>& solution) {
   std::vector<Load<D>> loads(solution.model->problem.bodies.size());
-  solution.level->placement.for_each_wall_point([&](int cell, int body, const StraightPoint<D>& point) {
-    const WeightedSample<D> at = solution.at(cell, point);
-    const Pose<D>& pose = solution.level->placement.unsplit.pose(body);
-    add_to_load<D>(loads[body], at, wall_traction(solution, cell, body, at),
-                   pose.arm(at.sample.position) - centre_arm(solution.model->problem.bodies[body], pose));
-  });
+  solution.level->placement.for_each_piece_point(
+      [&](int cell, const WallPiece<D>& wall, const StraightPoint<D>& point) {
+        const int body = solution.level->placement.body_of(wall);
+        const WeightedSample<D> at = solution.at(cell, point);
+        const Pose<D>& pose = solution.level->placement.unsplit.pose(body);
+        add_to_load<D>(loads[body], at, wall_traction(solution, cell, wall, at),
+                       pose.arm(at.sample.position) - centre_arm(solution.model->problem.bodies[body], pose));
+      });
   add_up<D>(solution.model->ranks, loads);
   return loads;
 }

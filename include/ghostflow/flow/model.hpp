@@ -5,6 +5,7 @@
 #include <ghostflow/fem/local_systems.hpp>
 #include <ghostflow/fem/ownership.hpp>
 #include <ghostflow/fem/space.hpp>
+#include <ghostflow/flow/flush_sides.hpp>
 #include <ghostflow/flow/free_body.hpp>
 #include <ghostflow/flow/meshes.hpp>
 #include <ghostflow/flow/outer_boundary.hpp>
@@ -12,6 +13,7 @@
 #include <ghostflow/flow/problem.hpp>
 #include <ghostflow/flow/scheme.hpp>
 #include <ghostflow/flow/settings.hpp>
+#include <ghostflow/flow/smoothed_outlines.hpp>
 #include <ghostflow/forms/wall_terms.hpp>
 #include <ghostflow/geometry/domain.hpp>
 #include <ghostflow/mesh/locator.hpp>
@@ -20,7 +22,8 @@
 
 namespace ghostflow::detail {
 
-/// All that stays the same through a run. Its members point at each other, so it never moves.
+/// All that stays the same through a run, but for the sides that `outer` loosens. Its members point at each
+/// other, so it never moves.
 template <int D>
 struct Model {
   Model(Mesh<D> given_mesh, Problem<D> given_problem, const Settings& given_settings, Scheme<D> given_scheme)
@@ -32,7 +35,10 @@ struct Model {
         meshes(std::move(given_mesh), periodic, scheme.splits_mesh, ranks, users_problem.bodies),
         unsplit_mesh(meshes.unsplit()),
         mesh(meshes.local()),
-        problem(with_repeated_bodies(meshes.whole_unsplit(), users_problem)),
+        flush_sides(find_flush_sides(meshes.users(), users_problem, settings.time_step)),
+        problem(with_repeated_bodies(
+            meshes.whole_unsplit(),
+            with_flush_sides(flush_sides, with_smoothed_outlines(meshes.users(), users_problem)))),
         free_bodies(free_bodies_of(meshes.whole_unsplit(), problem.bodies)),
         velocity(mesh, scheme.velocity_basis),
         pressure(mesh, scheme.pressure_basis,
@@ -40,7 +46,7 @@ struct Model {
         layout{D, velocity.size(), pressure.size(), count_unknowns(free_bodies)},
         owners(velocity, pressure, layout),
         rules(scheme.velocity_basis.degree()),
-        outer(velocity, problem),
+        outer(velocity, problem, ranks),
         locator(meshes.whole()),
         nu(problem.fluid.viscosity / problem.fluid.density),
         velocity_points(dissection_points(velocity)),
@@ -86,7 +92,8 @@ struct Model {
   Meshes<D> meshes;
   const Mesh<D>& unsplit_mesh;  ///< the one that facet policies see
   const Mesh<D>& mesh;          ///< the one that the spaces live on
-  Problem<D> problem;
+  std::vector<FlushSide<D>> flush_sides;
+  Problem<D> problem;  ///< as the mesh sees it
   std::vector<FreeBody<D>> free_bodies;
   Space<D> velocity;
   Space<D> pressure;

@@ -1,65 +1,86 @@
 #pragma once
 
 #include <algorithm>
-#include <cmath>
 #include <ghostflow/fem/cell_values.hpp>
 #include <ghostflow/fem/space.hpp>
 #include <ghostflow/flow/problem.hpp>
-#include <ghostflow/geometry/placed_level_set.hpp>
+#include <ghostflow/geometry/body_level_sets.hpp>
+#include <ghostflow/mesh/boundary_bends.hpp>
 #include <ghostflow/mesh/partition.hpp>
 #include <ghostflow/mesh/simplex.hpp>
+#include <iterator>
 #include <variant>
 #include <vector>
 
 namespace ghostflow::detail {
 
-/// Whether a body's wall is sure to stay `margin` away from a point of the fluid, for all time.
-template <int D>
-bool stays_clear(const Body<D>& body, const Vec<D>& x, double margin, double horizon) {
-  const auto bounds = bounds_of(body);
-  if (!bounds) {
-    return false;
-  }
-  double t = 0;
-  for (int leap = 0; leap < 10'000; ++leap) {
-    const double gap = -signed_distance(body, x, t, margin) - margin;
-    if (gap < 0 || (std::isinf(gap) && bounds->period > 0)) {  // an unknown distance allows no leap
-      return false;
-    }
-    if (bounds->period == 0) {
-      return true;
-    }
-    const double arm = pose_of(body.motion, t, 1).arm(x).norm() + gap + margin;
-    const double speed = bounds->speed + bounds->angular_speed * arm;
-    t += (gap + margin / 8) / speed;
-    if (t >= bounds->period || t * bounds->speed > horizon) {
-      return true;
-    }
-  }
-  return false;
-}
-
-/// How each outer facet's condition is imposed, for the whole run: strongly if no body can come near, and
-/// otherwise by Nitsche's method on its wet part. A switch between the two would be a spike.
+/// How each outer facet's condition is imposed: strongly while no body is near, and otherwise by Nitsche's
+/// method on its wet part. A side that a moving wall nears is loosened once and for all. That makes no spike,
+/// since a velocity that met the strong condition is free of divergence under the weak one too.
 template <int D>
 class OuterBoundary {
  public:
-  OuterBoundary(const Space<D>& space, const Problem<D>& problem)
-      : space_(&space), by_index_(space.mesh().boundary_names().size()), is_fixed_(space.size() * D) {
-    const auto& names = space.mesh().boundary_names();
+  OuterBoundary(const Space<D>& space, const Problem<D>& problem, const Ranks& ranks)
+      : space_(&space), ranks_(ranks), by_index_(space.mesh().boundary_names().size()) {
+    const Mesh<D>& mesh = space.mesh();
+    const auto& names = mesh.boundary_names();
     for (const Boundary<D>& boundary : problem.boundaries) {
       by_index_[std::find(names.begin(), names.end(), boundary.name) - names.begin()] = &boundary;
     }
-    for (int facet = 0; facet < count(space.mesh().facets()); ++facet) {
-      if (!space.mesh().facets()[facet].is_interior() && !ends_overlap(space.mesh(), facet)) {
-        classify(facet, problem.bodies);
+    std::vector<int> slip_facets;
+    for (int facet = 0; facet < count(mesh.facets()); ++facet) {
+      if (mesh.facets()[facet].is_interior() || ends_overlap(mesh, facet)) {
+        continue;
+      }
+      if (by_index_[mesh.facets()[facet].boundary] == nullptr) {
+        bare_facets.push_back(facet);
+      } else if (is_open(facet)) {
+        open_facets.push_back(facet);
+      } else {
+        wall_facets.push_back(facet);
+        (get<Slip>(facet) != nullptr ? slip_facets : given_facets).push_back(facet);
       }
     }
-    for (int unknown = 0; unknown < count(is_fixed_); ++unknown) {
-      if (is_fixed_[unknown]) {
-        fixed_unknowns_.push_back(unknown);
+    bends = BoundaryBends<D>(mesh, slip_facets);
+    const auto is_near = [&](int facet, bool still) {
+      const double margin = clear_cells * reach_size(mesh, mesh.facets()[facet].cells[0]);
+      return std::ranges::any_of(problem.bodies, [&](const Body<D>& body) {
+        return is_still(body) == still &&
+               signed_distance(body, centroid(mesh, mesh.facets()[facet].vertices), 0, margin) > -margin;
+      });
+    };
+    std::ranges::copy_if(wall_facets, std::back_inserter(weak_facets),
+                         [&](int facet) { return needs_coupling(facet) || is_near(facet, true); });
+    fix_nodes();
+    loosen_sides_with(wall_facets, [&](int facet) { return is_near(facet, false); });
+    weak_at_start_ = weak_facets;
+  }
+
+  /// Loosens the sides that a wall has come near, and says whether there was any.
+  bool make_way(const BodyLevelSets<D>& level_sets) {
+    const Mesh<D>& mesh = space_->mesh();
+    return loosen_sides_with(strong_facets_, [&](int facet) {
+      double distance = 0;
+      for (const int vertex : mesh.facets()[facet].vertices) {
+        distance -= level_sets.distance(vertex) / D;
       }
-    }
+      return distance < closest_cells * reach_size(mesh, mesh.facets()[facet].cells[0]);
+    });
+  }
+
+  /// Goes on from a saved state. The sides on which it does not meet the strong condition were loose.
+  void resume(const Eigen::VectorXd& state, double t) {
+    weak_facets = weak_at_start_;
+    fix_nodes();
+    Eigen::VectorXd imposed = state;
+    impose(imposed, t);
+    const double round_off = 1e-13 * ranks_.max(imposed.head(space_->size() * D).cwiseAbs().maxCoeff());
+    loosen_sides_with(strong_facets_, [&](int facet) {
+      const int cell = space_->mesh().facets()[facet].cells[0];
+      return part_of(space_->mesh()).owns(cell) && std::ranges::any_of(nodes_of(facet), [&](int node) {
+               return (at_node<D>(imposed, node) - at_node<D>(state, node)).norm() > round_off;
+             });
+    });
   }
 
   /// The facet's condition if it is of this kind, or null.
@@ -76,6 +97,16 @@ class OuterBoundary {
   /// The velocity on a facet that has a Velocity.
   [[nodiscard]] Vec<D> velocity(int facet, const Vec<D>& x, double t) const {
     return checked_value(get<Velocity<D>>(facet)->value, x, t, "velocity", name(facet));
+  }
+
+  [[nodiscard]] bool is_open(int facet) const {
+    return get<Velocity<D>>(facet) == nullptr && get<Slip>(facet) == nullptr;
+  }
+
+  /// On an open facet.
+  [[nodiscard]] Vec<D> traction(int facet, const Vec<D>& x, double t) const {
+    const auto* given = get<Traction<D>>(facet);
+    return given == nullptr ? Vec<D>::Zero() : checked_value(given->value, x, t, "traction", name(facet));
   }
 
   [[nodiscard]] bool damps_backflow(int open_facet) const {
@@ -103,6 +134,8 @@ class OuterBoundary {
     }
   }
 
+  BoundaryBends<D> bends;
+  std::vector<int> wall_facets;   ///< with a Velocity or Slip, strong or weak
   std::vector<int> given_facets;  ///< with a Velocity, strong or weak
   std::vector<int> weak_facets;   ///< with a Velocity or Slip by Nitsche's method
   std::vector<int> open_facets;   ///< with an Outflow or a Traction
@@ -110,6 +143,8 @@ class OuterBoundary {
 
  private:
   /// Beyond this many cell sizes from a wall, no node of a facet is dry or shifted.
+  static constexpr double closest_cells = 2;
+  /// At the start there is room to spare, so that a wall that only vibrates loosens nothing later.
   static constexpr double clear_cells = 2.5;
 
   struct GivenNode {
@@ -117,43 +152,73 @@ class OuterBoundary {
     int facet;
   };
 
-  void classify(int facet, const std::vector<Body<D>>& bodies) {
+  /// The sizes of the normal's components.
+  [[nodiscard]] Vec<D> slant(int facet) const {
     const Mesh<D>& mesh = space_->mesh();
-    const bool given = get<Velocity<D>>(facet) != nullptr;
-    if (!given && get<Slip>(facet) == nullptr) {
-      (by_index_[mesh.facets()[facet].boundary] == nullptr ? bare_facets : open_facets).push_back(facet);
-      return;
-    }
-    if (given) {
-      given_facets.push_back(facet);
-    }
-    const int cell = mesh.facets()[facet].cells[0];
-    const Vec<D> normal = normal_over_height(mesh, cell, facet).normalized().cwiseAbs();
-    int axis = 0;
-    const bool slanted = normal.sum() - normal.maxCoeff(&axis) > 1e-8;
-    const auto is_clear = [&](const Body<D>& body) {
-      return stays_clear(body, centroid(mesh, mesh.facets()[facet].vertices),
-                         clear_cells * reach_size(mesh, cell), far_away(mesh));
-    };
-    if ((!given && slanted) || !std::all_of(bodies.begin(), bodies.end(), is_clear)) {
-      weak_facets.push_back(facet);
-      return;
-    }
-    const int corner = corner_opposite(mesh, cell, facet);
+    return normal_over_height(mesh, mesh.facets()[facet].cells[0], facet).normalized().cwiseAbs();
+  }
+
+  /// Whether it slips, and fixing one component would not do that.
+  [[nodiscard]] bool needs_coupling(int facet) const {
+    return get<Slip>(facet) != nullptr &&
+           (slant(facet).sum() - slant(facet).maxCoeff() > 1e-8 || bends.is_curved(facet));
+  }
+
+  [[nodiscard]] std::vector<int> nodes_of(int facet) const {
+    const int cell = space_->mesh().facets()[facet].cells[0];
+    const int corner = corner_opposite(space_->mesh(), cell, facet);
+    std::vector<int> nodes;
     for (int i = 0; i < basis_of(*space_).size(); ++i) {
-      const int node = space_->nodes(cell)[i];
-      if (basis_of(*space_).index(i)[corner] > 0) {
-        continue;
+      if (basis_of(*space_).index(i)[corner] == 0) {
+        nodes.push_back(space_->nodes(cell)[i]);
       }
-      if (given) {
-        given_nodes_.push_back({node, facet});
-        std::fill_n(is_fixed_.begin() + node * D, D, true);
-      }
-      is_fixed_[node * D + axis] = true;
     }
+    return nodes;
+  }
+
+  /// Makes weak the whole of each side on which one of these facets is chosen, on any rank.
+  template <class IsChosen>
+  bool loosen_sides_with(const std::vector<int>& facets, const IsChosen& is_chosen) {
+    const auto side_of = [&](int facet) { return space_->mesh().facets()[facet].boundary; };
+    std::vector<double> chosen(by_index_.size());
+    for (const int facet : facets) {
+      chosen[side_of(facet)] += is_chosen(facet) ? 1 : 0;
+    }
+    ranks_.add_up(chosen);
+    if (std::ranges::count(chosen, 0.0) == count(chosen)) {
+      return false;
+    }
+    std::ranges::copy_if(strong_facets_, std::back_inserter(weak_facets),
+                         [&](int facet) { return chosen[side_of(facet)] > 0; });
+    std::ranges::sort(weak_facets);
+    fix_nodes();
+    return true;
+  }
+
+  /// Those of the wall facets that are not weak.
+  void fix_nodes() {
+    strong_facets_.clear();
+    std::ranges::set_difference(wall_facets, weak_facets, std::back_inserter(strong_facets_));
+    is_fixed_.assign(space_->size() * D, false);
+    given_nodes_.clear();
+    for (const int facet : strong_facets_) {
+      int axis = 0;
+      slant(facet).maxCoeff(&axis);
+      for (const int node : nodes_of(facet)) {
+        if (get<Velocity<D>>(facet) != nullptr) {
+          given_nodes_.push_back({node, facet});
+          std::fill_n(is_fixed_.begin() + node * D, D, true);
+        }
+        is_fixed_[node * D + axis] = true;
+      }
+    }
+    fixed_unknowns_ = parallel_select(count(is_fixed_), [&](int unknown) { return is_fixed(unknown); });
   }
 
   const Space<D>* space_;
+  Ranks ranks_;
+  std::vector<int> strong_facets_;
+  std::vector<int> weak_at_start_;
   std::vector<const Boundary<D>*> by_index_;
   std::vector<bool> is_fixed_;
   std::vector<int> fixed_unknowns_;

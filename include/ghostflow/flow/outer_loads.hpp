@@ -45,14 +45,17 @@ Vec<D> outer_traction(const Solution<D>& flow, int facet, int cell, const Weight
   const Model<D>& model = *flow.model;
   const OuterBoundary<D>& outer = model.outer;
   const Sample<D>& sample = at.sample;
-  Vec<D> slip = Vec<D>::Zero();
-  if (std::binary_search(outer.weak_facets.begin(), outer.weak_facets.end(), facet)) {
-    slip = outer.template get<Slip>(facet) != nullptr
-               ? Vec<D>(sample.velocity.dot(at.normal) * at.normal)
-               : Vec<D>(sample.velocity - outer.velocity(facet, sample.position, flow.level->time()));
-  }
   const double density = model.problem.fluid.density;
   const Nitsche nitsche = model.nitsche(cell);
+  if (outer.template get<Slip>(facet) != nullptr) {
+    return density * slip_traction<D>(nitsche, flow.level->grad_div(cell), sample.pressure / density,
+                                      sample.velocity_gradient, sample.velocity, at.normal,
+                                      outer.bends.at(facet, sample.position));
+  }
+  Vec<D> slip = Vec<D>::Zero();
+  if (std::binary_search(outer.weak_facets.begin(), outer.weak_facets.end(), facet)) {
+    slip = sample.velocity - outer.velocity(facet, sample.position, flow.level->time());
+  }
   return density * (wall_flux<D>(nitsche, flow.level->grad_div(cell), sample.pressure / density,
                                  sample.velocity_gradient, slip, at.normal) +
                     transposed_gradient_flux<D>(model.nu, sample.velocity_gradient, at.normal));

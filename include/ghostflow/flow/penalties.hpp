@@ -3,7 +3,9 @@
 #include <cmath>
 #include <ghostflow/core/error.hpp>
 #include <ghostflow/flow/model.hpp>
+#include <ghostflow/flow/nearby_walls.hpp>
 #include <ghostflow/flow/placement.hpp>
+#include <ghostflow/flow/speeds.hpp>
 #include <ghostflow/ghost/facet_policy.hpp>
 #include <ghostflow/ghost/weights_policy.hpp>
 #include <vector>
@@ -43,12 +45,21 @@ class Penalties {
     FacetWeights weights;
   };
 
-  Penalties(const Model<D>& model, const Placement<D>& placement, const FlowScales& flow, double travel)
-      : scales(flow), model_(&model) {
-    const FacetChoice choice = model.scheme.splits_mesh
-                                   ? choose_on_split(model, placement, travel)
-                                   : model.scheme.facets.select({model.mesh, placement.level_sets(),
-                                                                 placement.domain.sides(), travel});
+  Penalties(const Model<D>& model, const Placement<D>& placement, const Speeds<D>& speeds)
+      : scales{.viscosity = model.nu,
+               .speed = speeds.reference(model.settings),
+               .step_travel = speeds.step_travel(),
+               .needs_grad_div = model.scheme.splits_mesh && !model.scheme.terms.mixed_penalty,
+               .rate = speeds.rate(placement.time),
+               .degree = model.degree()},
+        model_(&model),
+        walls_(model, placement, speeds) {
+    const double travel = model.scheme.time.levels() * scales.step_travel;
+    const FacetChoice choice =
+        model.scheme.splits_mesh
+            ? choose_on_split(model, placement, travel)
+            : model.scheme.facets.select(
+                  {model.mesh, placement.level_sets(), placement.domain.sides(), travel, walls_.travel()});
     scales.layers = choice.layers;
     require_not_negative("The facet policy's factor elsewhere", choice.elsewhere);
     elsewhere = choice.elsewhere;
@@ -92,20 +103,6 @@ class Penalties {
     require_not_negative("A facet's pressure factor", chosen.pressure);
   }
 
-  [[nodiscard]] double corner_distance(const BodyLevelSets<D>& level_sets, const Facet<D>& facet) const {
-    if (level_sets.size() < 2) {
-      return HUGE_VAL;
-    }
-    const double distance = level_sets.tree().corner_distance([&](int i) {
-      double sum = 0;
-      for (const int vertex : facet.vertices) {
-        sum += level_sets[i].distance(vertex);
-      }
-      return sum / D;
-    });
-    return distance < corner_reach * facet_size(model_->mesh, facet) ? distance : HUGE_VAL;
-  }
-
   [[nodiscard]] FacetScales straight_scales(int index) const {
     FacetScales facet{.corner_distance = HUGE_VAL};
     for (int side = 0; side < 2; ++side) {
@@ -131,21 +128,20 @@ class Penalties {
     const bool wet = placement.domain.is_wet(facet.cells[0]) && placement.domain.is_wet(facet.cells[1]);
     FacetScales local = straight_scales(chosen.facet);
     local.sizes = {placement.domain.cell_size(facet.cells[0]), placement.domain.cell_size(facet.cells[1])};
-    local.corner_distance = corner_distance(placement.level_sets(), facet);
+    walls_.describe(placement.level_sets(), facet, local);
     listed.push_back({chosen.facet, weights_of(chosen, local, wet)});
     is_listed_[chosen.facet] = true;
   }
 
   /// Lists the facets that the policy left at rest but the geometry does not: those that are curved, dry
-  /// under an interior penalty, or near a corner.
+  /// under an interior penalty, or near a corner or a wall that moves.
   void list_disturbed(const Placement<D>& placement) {
     const Mesh<D>& mesh = model_->mesh;
     const BodyLevelSets<D>& level_sets = placement.level_sets();
     for (int cell = 0; cell < model_->cells(); ++cell) {
       const bool changed = placement.domain.is_curved(cell) ||
                            (!placement.domain.is_wet(cell) && model_->scheme.terms.interior_penalty > 0);
-      const bool near = level_sets.size() > 1 && std::abs(level_sets.distance(mesh.cells()[cell][0])) <
-                                                     (corner_reach + 2) * mesh.cell_size(cell);
+      const bool near = walls_.may_matter(level_sets, cell);
       for (int corner = 0; (changed || near) && corner <= D; ++corner) {
         const int facet = mesh.cell_facets(cell)[corner];
         if (is_listed_[facet] || !mesh.facets()[facet].is_interior()) {
@@ -161,6 +157,7 @@ class Penalties {
   }
 
   const Model<D>* model_;
+  NearbyWalls<D> walls_;
   std::vector<bool> is_listed_;
 };
 

@@ -32,6 +32,7 @@ class Placement {
           time);
     }
     for (int body = 0; body < count(model.problem.bodies); ++body) {
+      require_still_flush(model.problem.bodies[body], body, model.flush_sides, unsplit.pose(body), time);
       require_periodic(model.unsplit_mesh, model.problem.bodies[body], unsplit.pose(body), time);
       require_resolved(model.problem.bodies[body], body, level_sets(), domain, model.locator, time);
     }
@@ -52,6 +53,28 @@ class Placement {
     return detail::wall_velocity(model_->problem.bodies[body], unsplit.pose(body), x, time);
   }
 
+  /// Its spin, or differences of the user's field. `size` is a cell's.
+  [[nodiscard]] Mat<D> wall_gradient(int body, const Vec<D>& x, double size) const {
+    if (!model_->problem.bodies[body].wall_velocity) {
+      return skew(unsplit.pose(body).angular_velocity);
+    }
+    Mat<D> gradient;
+    for (int axis = 0; axis < D; ++axis) {
+      const Vec<D> step = Vec<D>::Unit(axis) * (1e-3 * size);
+      gradient.col(axis) = (wall_velocity(body, x + step) - wall_velocity(body, x - step)) / (2e-3 * size);
+    }
+    return gradient;
+  }
+
+  [[nodiscard]] bool slips(const WallPiece<D>& wall) const {
+    return model_->problem.bodies[body_of(wall)].wall == Wall::slip;
+  }
+
+  [[nodiscard]] Bend<D> bend(int cell, const WallPiece<D>& wall, const Vec<D>& x,
+                             const Vec<D>& normal) const {
+    return unsplit[wall.level_set].bend(x, normal, model_->mesh.cell_size(cell));
+  }
+
   /// Whether some of an outer facet is wet.
   [[nodiscard]] bool is_wet_outer(int facet) const {
     const int cell = model_->mesh.facets()[facet].cells[0];
@@ -66,6 +89,14 @@ class Placement {
   /// Calls visit(cell, body, point) at each quadrature point of the walls.
   template <class Visit>
   void for_each_wall_point(const Visit& visit, Cells cells = Cells::own) const {
+    for_each_piece_point([&](int cell, const WallPiece<D>& wall,
+                             const StraightPoint<D>& point) { visit(cell, body_of(wall), point); },
+                         cells);
+  }
+
+  /// The same with the piece of wall in place of its body.
+  template <class Visit>
+  void for_each_piece_point(const Visit& visit, Cells cells = Cells::own) const {
     Points<D> points;
     for (const CutCell<D>& cut : domain.cuts()) {
       if (cells == Cells::own && !model_->part().owns(cut.cell)) {
@@ -76,7 +107,7 @@ class Placement {
         points.clear();
         add_points<D, D - 1>(straight, wall.corners, model_->rules.surface, points, wall.normal);
         for (const StraightPoint<D>& point : points) {
-          visit(cut.cell, body_of(wall), point);
+          visit(cut.cell, wall, point);
         }
       }
     }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <ghostflow/flow/body_step.hpp>
 #include <ghostflow/flow/loads.hpp>
 #include <ghostflow/flow/model.hpp>
@@ -9,6 +10,7 @@
 #include <ghostflow/flow/saved_run.hpp>
 #include <memory>
 #include <numeric>
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -62,8 +64,16 @@ class Restart {
     const BodyStates predicted = bodies_of(saved.placed_bodies);
     Placement<D> placement(*model_, time, BodyStep<D>(*model_, time, predicted, saved.time_step).poses());
     identity.require_same_walls(saved, placement);
-    const auto level =
-        std::make_shared<Level<D>>(*model_, std::move(placement), Speeds<D>(saved.speeds.data()));
+    const auto speeds = [&](int half) {
+      const std::span<const double> numbers = std::span(saved.speeds).subspan(half * saved.speeds.size() / 2);
+      return saved.version > 1 ? Speeds<D>(*model_, numbers)
+                               : Speeds<D>::from_version_1(*model_, numbers, placement, saved.time_step);
+    };
+    const std::array both{speeds(0), speeds(1)};
+    const auto level = std::make_shared<Level<D>>(*model_, std::move(placement), both[0]);
+    for (int age = 0; saved.version == 1 && age < count(states); ++age) {
+      take_out_potential(*level, states[age].values);
+    }
     Solution<D> solution{.model = model_,
                          .level = level,
                          .state = states[0].values,
@@ -78,7 +88,7 @@ class Restart {
             .time_step = saved.time_step,
             .origin = saved.origin,
             .steps_at_origin = static_cast<int>(saved.steps_at_origin),
-            .speeds = Speeds<D>(&saved.speeds[Speeds<D>::saved_size]),
+            .speeds = both[1],
             .solution = std::move(solution),
             .history = History<D>(std::move(states), level)};
   }
@@ -110,14 +120,27 @@ class Restart {
     for_each_own_node([&](int cell, int unknown) { from_one[unknown] = ++before[cell]; });
   }
 
-  static void require_sound_counts(const SavedRun& saved) {
+  /// Version 1 has the whole pressure.
+  void take_out_potential(const Level<D>& level, Eigen::VectorXd& state) const {
+    for (int node = 0; node < model_->pressure.size(); ++node) {
+      const auto around = model_->pressure.cells_around(node);
+      const auto cell =
+          std::ranges::find_if(around, [&](int c) { return level.active.pressure_cells[c] != 0; });
+      if (cell != around.end()) {
+        state[model_->layout.pressure(node)] -=
+            level.potential.pressure(*cell, model_->pressure.position(node));
+      }
+    }
+  }
+
+  void require_sound_counts(const SavedRun& saved) const {
     const bool counts_fit =
         saved.steps_at_origin >= 0 && saved.steps >= saved.steps_at_origin && saved.steps < 2'000'000'000;
     if (saved.states.empty() || saved.states.size() > History<D>::kept || !counts_fit ||
         !(saved.time_step > 0)) {
       fail_as_damaged();
     }
-    require_size(saved.speeds, 2 * Speeds<D>::saved_size);
+    require_size(saved.speeds, 2 * Speeds<D>::saved_size(*model_, saved.version));
   }
 
   /// Only the first rank keeps it, since that alone writes.

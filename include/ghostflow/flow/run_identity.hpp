@@ -49,14 +49,16 @@ class RunIdentity {
     if (!are_close(saved.mesh_moments, mesh_moments(), 1e-11 * (mesh.lower().norm() + mesh.upper().norm()))) {
       fail("It is from another mesh, whose vertices lie elsewhere. Go on with the same, or start a new run.");
     }
+    const double share = saw_other_walls(saved) ? 0.03 : 1e-3;
     if (!std::ranges::equal(saved.masses, masses(),
-                            [](double a, double b) { return std::abs(a - b) <= 1e-3 * b; })) {
+                            [&](double a, double b) { return std::abs(a - b) <= share * b; })) {
       fail("Its free bodies have other masses or inertias. Go on with the same, or start a new run.");
     }
   }
 
   void require_same_walls(const SavedRun& saved, const Placement<D>& placement) const {
-    if (!are_close(saved.wall_moments, wall_moments(placement), 0.01 * model_->smallest_cell)) {
+    if (!saw_other_walls(saved, &placement) &&
+        !are_close(saved.wall_moments, wall_moments(placement), 0.01 * model_->smallest_cell)) {
       fail(
           "At its time, t = {:g}, the bodies had other shapes or places. Go on with the same, or start a new "
           "run.",
@@ -66,6 +68,14 @@ class RunIdentity {
 
  private:
   using Numbers = SavedRun::Numbers;
+
+  /// Whether it is from before the solver made of these shapes the walls that it does now.
+  [[nodiscard]] bool saw_other_walls(const SavedRun& saved, const Placement<D>* placement = nullptr) const {
+    const auto is_adapted = [](const Body<D>& body) { return parts_of(body.shape).is_adapted; };
+    return saved.version == 1 &&
+           (std::ranges::any_of(model_->problem.bodies, is_adapted) ||
+            (placement != nullptr && model_->ranks.any(placement->unsplit.has_settled_zeros())));
+  }
 
   [[nodiscard]] std::vector<std::string> identity() const {
     const Mesh<D>& mesh = model_->meshes.users();

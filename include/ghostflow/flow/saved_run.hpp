@@ -8,14 +8,15 @@
 namespace ghostflow::detail {
 
 /// All that a run needs to go on, as plain data that owe nothing to the solver's own numbering. Its members,
-/// in the order of for_each_member(), are version 1 of the checkpoint format: see docs/restarts.md.
+/// in the order of for_each_member(), are the checkpoint format: see docs/restarts.md.
 struct SavedRun {
   using Numbers = std::vector<double>;
+  static constexpr std::uint32_t latest_version = 2;
 
   struct State {
     double time = 0;
     double step = 0;
-    Numbers values{};                   ///< the velocity, and the pressure over the density
+    Numbers values{};                   ///< the velocity, and the pressure as the solver keeps it
     std::vector<std::uint8_t> known{};  ///< for each of those
     Numbers bodies{};                   ///< 28 for each free one
 
@@ -39,11 +40,12 @@ struct SavedRun {
   std::int64_t steps_at_origin = 0;
   double origin = 0;
   double time_step = 0;
-  Numbers speeds{};         ///< three as the newest level took them, and three as the next will
+  Numbers speeds{};         ///< as the newest level took them, and then as the next will
   Numbers placed_bodies{};  ///< the free ones as they cut the mesh
   double mass = 0;          ///< ∂u/∂t is mass × u + earlier
   Numbers earlier{};
-  std::vector<State> states{};  ///< newest first
+  std::vector<State> states{};             ///< newest first
+  std::uint32_t version = latest_version;  ///< of the format that it was read from
 };
 
 /// Where a run took over from a checkpoint.

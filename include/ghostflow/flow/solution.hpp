@@ -120,6 +120,8 @@ struct Solution {
       }
       if (domain.is_plain(cell)) {
         volume += model->mesh.cell_volume(cell);
+        integral += model->problem.fluid.density * model->mesh.cell_volume(cell) *
+                    level->potential.mean_pressure(cell);
         for (int j = 0; j < count(means); ++j) {
           integral += model->problem.fluid.density * model->mesh.cell_volume(cell) * means[j] *
                       state[model->layout.pressure(model->pressure.nodes(cell)[j])];
@@ -164,7 +166,7 @@ struct Solution {
 
   const Model<D>* model = nullptr;
   std::shared_ptr<const Level<D>> level;
-  Eigen::VectorXd state;    ///< with the pressure divided by the density
+  Eigen::VectorXd state;    ///< with the pressure divided by the density, less the level's potential
   Eigen::VectorXd history;  ///< ∂u/∂t is mass × u + history
   double mass = 0;
   std::vector<Load<D>> loads;  ///< on each body
@@ -199,12 +201,15 @@ struct Solution {
       pressure_value += nodal * pressure.value[j];
       pressure_slope += nodal * pressure.gradient[j];
     }
-    return {{.position = map.straight().origin + mapped.offset,
+    const Vec<D> x = map.straight().origin + mapped.offset;
+    const double density = model->problem.fluid.density;
+    return {{.position = x,
              .velocity = value,
              .velocity_gradient = gradient * mapped.inverse_jacobian,
              .acceleration = mass * value + earlier,
-             .pressure = pressure_value,
-             .pressure_gradient = mapped.inverse_jacobian.transpose() * pressure_slope},
+             .pressure = pressure_value + density * level->potential.pressure(cell, x),
+             .pressure_gradient = mapped.inverse_jacobian.transpose() * pressure_slope +
+                                  density * level->potential.gradient(x)},
             mapped.weight,
             mapped.normal};
   }

@@ -30,6 +30,16 @@ const Solution<D>& solution_of(const Solver<D>& solver) {
   return solver.solution();
 }
 
+/// Visits a quadrature point of a wall or a side. The wall's traction is the one that load() integrates; on
+/// an open or periodic side there is none.
+template <int D>
+using TractionVisitor = std::function<void(const WeightedSample<D>&, const std::optional<Vec<D>>&)>;
+
+template <int D>
+void for_each_traction(const Solver<D>& solver, std::string_view name, const TractionVisitor<D>& visit) {
+  solver.for_each_traction(name, visit);
+}
+
 template <int D>
 const Ranks& ranks_of(const Solver<D>& solver) {
   return solver.network();
@@ -119,6 +129,7 @@ class Solver {
 
  private:
   friend const detail::Solution<D>& detail::solution_of<>(const Solver&);
+  friend void detail::for_each_traction<>(const Solver&, std::string_view, const detail::TractionVisitor<D>&);
   friend const detail::Ranks& detail::ranks_of<>(const Solver&);
   friend detail::SavedRun detail::saved_run_of<>(const Solver&);
   friend std::optional<detail::ResumePoint> detail::resume_point_of<>(const Solver&);
@@ -127,6 +138,7 @@ class Solver {
   void set_up(const Mesh<D>& mesh, const Problem<D>& problem, const Settings& settings,
               detail::Scheme<D> scheme);
   [[nodiscard]] const detail::Solution<D>& solution() const;
+  void for_each_traction(std::string_view name, const detail::TractionVisitor<D>& visit) const;
   [[nodiscard]] const detail::Ranks& network() const;
   [[nodiscard]] detail::SavedRun saved_run() const;
   [[nodiscard]] std::optional<detail::ResumePoint> resumed_at() const;
@@ -271,6 +283,30 @@ void Solver<D>::for_each_wall_point(std::string_view name, const WallVisitor& vi
       visit(at.sample, at.weight, at.normal);
     }
   });
+}
+
+template <int D>
+void Solver<D>::for_each_traction(std::string_view name, const detail::TractionVisitor<D>& visit) const {
+  const int wanted = is_boundary(name) ? -1 : body_index(name);
+  const detail::Solution<D>& flow = solution();
+  if (wanted < 0) {
+    const auto& walls = flow.model->outer.wall_facets;
+    detail::for_each_boundary_point(
+        flow, name, [&](int facet, int cell, const detail::WeightedSample<D>& at) {
+          visit(at, std::ranges::binary_search(walls, facet)
+                        ? std::optional(detail::outer_traction(flow, facet, cell, at))
+                        : std::nullopt);
+        });
+    return;
+  }
+  const detail::Placement<D>& placement = flow.level->placement;
+  placement.for_each_piece_point(
+      [&](int cell, const WallPiece<D>& wall, const detail::StraightPoint<D>& point) {
+        if (placement.body_of(wall) == wanted) {
+          const auto at = flow.at(cell, point);
+          visit(at, detail::wall_traction(flow, cell, wall, at));
+        }
+      });
 }
 
 template <int D>

@@ -2,48 +2,74 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdint>
 #include <ghostflow/flow/model.hpp>
+#include <ghostflow/flow/pace.hpp>
 #include <ghostflow/flow/placement.hpp>
+#include <span>
 #include <variant>
 #include <vector>
 
 namespace ghostflow::detail {
 
-/// U and V, from the data. A peak that is known beforehand counts as it is. Any other speed counts with a
-/// margin, through its running maximum, which is continuous in time: so no weight jumps.
+/// U, V, ω and each body's pace, from the data. They come from running maxima, which are continuous in time:
+/// so no weight jumps.
 template <int D>
 class Speeds {
  public:
   Speeds() = default;
-  static constexpr int saved_size = 3;
+
   /// From the numbers that append_to() gave.
-  explicit Speeds(const double* saved) : flow_(saved[0]), wall_(saved[1]), step_travel_(saved[2]) {}
-  void append_to(std::vector<double>& saved) const {
-    saved.insert(saved.end(), {flow_, wall_, step_travel_});
+  Speeds(const Model<D>& model, std::span<const double> saved) : paces_(model.problem.bodies.size()) {
+    for_each_number(*this, [&, next = 0](double& number) mutable { number = saved[next++]; });
   }
 
-  /// Takes in the speeds at one time level, and those of given motions over the two steps after it.
+  /// That format has the first three numbers, so the paces start anew.
+  static Speeds from_version_1(const Model<D>& model, std::span<const double> saved,
+                               const Placement<D>& placement, double time_step) {
+    Speeds speeds;
+    speeds.flow_ = std::max(saved[0], saved[1]);
+    speeds.wall_ = saved[1];
+    speeds.observe(model, placement, time_step);
+    speeds.step_travel_ = saved[2];
+    return speeds;
+  }
+
+  static std::size_t saved_size(const Model<D>& model, std::uint32_t version) {
+    return version == 1 ? 3 : 8 + 4 * model.problem.bodies.size();
+  }
+
+  void append_to(std::vector<double>& saved) const {
+    for_each_number(*this, [&](double number) { saved.push_back(number); });
+  }
+
+  /// Takes in the data at one time level.
   void observe(const Model<D>& model, const Placement<D>& placement, double time_step) {
-    for (int body = 0; body < count(model.problem.bodies); ++body) {
-      observe_body(model, placement, body, time_step);
-    }
-    for (const int facet : model.outer.given_facets) {
-      const auto& vertices = model.mesh.facets()[facet].vertices;
-      const bool changes = model.outer.template get<Velocity<D>>(facet)->value.changes_with_time();
-      for (const int vertex : vertices) {
-        if (placement.level_sets().distance(vertex) < 0) {
-          const double speed =
-              model.outer.velocity(facet, model.mesh.vertices()[vertex], placement.time).norm();
-          observe_flow(speed * (changes ? margin : 1));
+    paces_.resize(model.problem.bodies.size());
+    observe_bodies(model, placement, time_step);
+    observe_sides(model, placement, time_step);
+    observe_forces(model, placement, time_step);
+    if (model.ranks.is_distributed()) {
+      std::vector<double> all;
+      append_to(all);
+      const int size = count(all);
+      all = model.ranks.gather(std::move(all));
+      for_each_number(*this, [&, index = 0](double& number) mutable {
+        for (int i = index++; i < count(all); i += size) {
+          number = std::max(number, all[i]);
         }
-      }
+      });
     }
-    flow_ = model.ranks.max(flow_);
-    wall_ = model.ranks.max(wall_);
-    // After a change of Δt the travel drifts down to its new value. It must rise at once, to cover the
-    // history.
-    const double travel = time_step * wall(model.settings);
-    step_travel_ = std::max(travel, 0.98 * step_travel_);
+    // After a change of Δt a travel drifts down to its new value. It must rise at once, to cover the history.
+    const auto follow = [&](double& travel, double speed) {
+      travel = std::max(time_step * model.settings.wall_speed.value_or(speed), 0.98 * travel);
+    };
+    follow(step_travel_, wall_);
+    for (Pace& pace : paces_) {
+      follow(pace.step_travel, pace.across);
+      flow_ = std::max(flow_, pace.velocity.size);
+    }
+    first_step_ = first_step_ > 0 ? first_step_ : time_step;
   }
 
   void observe_start(const Model<D>& model, const Domain<D>& domain) {
@@ -62,12 +88,14 @@ class Speeds {
 
   /// Where forces drive the flow, no given velocity need tell its speed. Half the peak counts, since the peak
   /// round a body is about twice the stream's speed.
-  void observe_solution(const Model<D>& model, const Domain<D>& domain, const Eigen::VectorXd& state) {
+  void observe_solution(const Model<D>& model, const Domain<D>& domain, bool is_force_balanced,
+                        const Eigen::VectorXd& state) {
     const auto& boundaries = model.problem.boundaries;
     const auto pulls = [](const Boundary<D>& side) {
       return std::holds_alternative<Traction<D>>(side.condition);
     };
-    const bool driven = model.problem.body_force || std::any_of(boundaries.begin(), boundaries.end(), pulls);
+    const bool driven = (model.problem.body_force && !is_force_balanced) ||
+                        std::any_of(boundaries.begin(), boundaries.end(), pulls);
     for (int cell = 0; driven && cell < model.cells(); ++cell) {
       for (int corner = 0; domain.sides()[cell] == Side::fluid && corner <= D; ++corner) {
         observe_flow(at_node<D>(state, model.velocity.nodes(cell)[corner]).norm() / 2);
@@ -76,15 +104,47 @@ class Speeds {
     flow_ = model.ranks.max(flow_);
   }
 
+  /// V: one bound for all walls, which counts a peak that is known beforehand from the start.
   [[nodiscard]] double wall(const Settings& settings) const { return settings.wall_speed.value_or(wall_); }
+  /// U
   [[nodiscard]] double reference(const Settings& settings) const {
-    return settings.reference_speed.value_or(std::max(flow_, wall_));
+    return settings.reference_speed.value_or(flow_);
   }
   /// Δt V
   [[nodiscard]] double step_travel() const { return step_travel_; }
+  [[nodiscard]] const std::vector<Pace>& paces() const { return paces_; }
+
+  /// The most that any wall moves across itself in a step.
+  [[nodiscard]] double farthest_travel() const {
+    return paces_.empty() ? 0 : std::ranges::max(paces_, {}, &Pace::step_travel).step_travel;
+  }
+
+  /// ω. Whatever the data, the flow may have changed wholly since the start.
+  [[nodiscard]] double rate(double time) const {
+    double fastest = first_step_ > 0 ? start_share / (time + first_step_) : 0;
+    for (const Pace& pace : paces_) {
+      fastest = std::max(fastest, pace.velocity.rate());
+    }
+    return std::max({fastest, velocities_.rate(), forces_.rate()});
+  }
 
  private:
-  static constexpr double margin = 1.25;
+  static constexpr double margin = PaceGauge<D>::margin;
+  static constexpr double start_share = 0.2;
+
+  template <class Self, class Visit>
+  static void for_each_number(Self& self, Visit visit) {
+    for (auto* number :
+         {&self.flow_, &self.wall_, &self.step_travel_, &self.first_step_, &self.velocities_.size,
+          &self.velocities_.change, &self.forces_.size, &self.forces_.change}) {
+      visit(*number);
+    }
+    for (auto& pace : self.paces_) {
+      for (auto* number : {&pace.velocity.size, &pace.velocity.change, &pace.across, &pace.step_travel}) {
+        visit(*number);
+      }
+    }
+  }
 
   /// Roughly that after sinking or rising by the body's own size, or else that of creeping flow.
   static double settling_speed(const Model<D>& model, const FreeBody<D>& free) {
@@ -98,43 +158,113 @@ class Speeds {
                     weight / free.rough_drag(model.nu));
   }
 
+  /// The highest natural frequency of its springs, as if there were no fluid.
+  static double spring_rate(const FreeBody<D>& free) {
+    double squared = 0;
+    for (int i = 0; i < count(free.freedoms); ++i) {
+      if (const auto* spring = std::get_if<Spring>(&free.freedoms[i])) {
+        squared = std::max(squared, spring->stiffness / (i < 3 ? free.mass : free.inertia(i - 3, i - 3)));
+      }
+    }
+    return std::sqrt(squared);
+  }
+
   void observe_flow(double speed) { flow_ = std::max(flow_, speed); }
 
-  void observe_body(const Model<D>& model, const Placement<D>& placement, int index, double time_step) {
-    const Body<D>& body = model.problem.bodies[index];
-    const auto bounds = bounds_of(body);
-    const Pose<D>& pose = placement.unsplit.pose(index);
-    std::vector<Pose<D>> coming;
-    for (int ahead = 0; !bounds && ahead <= (time_step > 0 && !body.dynamics ? 2 : 0); ++ahead) {
-      coming.push_back(ahead == 0 ? pose : checked_pose(body, placement.time + ahead * time_step, time_step));
+  /// value(t) is a given velocity at one place.
+  template <class Value>
+  void observe_velocity(const Value& value, bool changes, double time, double time_step) {
+    const Vec<D> now = value(time);
+    observe_flow(now.norm() * (changes ? margin : 1));
+    if (changes) {
+      velocities_.observe(now, value(std::max(0.0, time - time_step)), time_step);
     }
-    const auto rigid_speed = [&](const Vec<D>& x) {
-      double speed = bounds ? bounds->speed + bounds->angular_speed * pose.arm(x).norm() : 0;
-      for (const Pose<D>& later : coming) {
-        speed = std::max(speed, margin * later.velocity_at(later.to_world(pose.to_body(x))).norm());
-      }
-      return speed;
-    };
-    wall_ = std::max(wall_, rigid_speed(pose.to_world(pose.pivot)));  // it may be outside the mesh as yet
+  }
+
+  void observe_bodies(const Model<D>& model, const Placement<D>& placement, double time_step) {
+    const auto& bodies = model.problem.bodies;
+    std::vector<PaceGauge<D>> gauges;
+    for (int index = 0; index < count(bodies); ++index) {
+      const Pose<D>& pose = placement.unsplit.pose(index);
+      gauges.emplace_back(bodies[index], pose, placement.time, time_step);
+      // It may be outside the mesh as yet.
+      wall_ = std::max(wall_, gauges[index].observe(pose.to_world(pose.pivot), paces_[index]));
+    }
     for (const CutCell<D>& cut : placement.domain.cuts()) {
+      const AffineMap<D> map(model.mesh, cut.cell);
       for (const WallPiece<D>& piece : cut.walls) {
-        for (int corner = 0; placement.body_of(piece) == index && corner < D; ++corner) {
-          const Vec<D> x = AffineMap<D>(model.mesh, cut.cell).position(piece.corners[corner]);
-          const double growth =
-              placement.unsplit[piece.level_set].growth_speed(x, time_step, model.mesh.cell_size(cut.cell));
-          wall_ = std::max(wall_, rigid_speed(x) + margin * growth);
+        const int index = placement.body_of(piece);
+        const Body<D>& body = bodies[index];
+        for (const Barycentric<D>& corner : piece.corners) {
+          const Vec<D> x = map.position(corner);
+          if (!is_still(body)) {
+            wall_ = std::max(wall_, gauges[index].observe(x, placement.unsplit[piece.level_set],
+                                                          model.mesh.cell_size(cut.cell), paces_[index]));
+          }
           if (body.wall_velocity) {
-            observe_flow(placement.wall_velocity(index, x).norm() *
-                         (body.wall_velocity->changes_with_time() ? margin : 1));
+            observe_velocity(
+                [&](double t) { return wall_velocity(body, placement.unsplit.pose(index), x, t); },
+                body.wall_velocity->changes_with_time(), placement.time, time_step);
           }
         }
       }
     }
   }
 
+  void observe_sides(const Model<D>& model, const Placement<D>& placement, double time_step) {
+    for (const int facet : model.outer.given_facets) {
+      const bool changes = model.outer.template get<Velocity<D>>(facet)->value.changes_with_time();
+      for (const int vertex : model.mesh.facets()[facet].vertices) {
+        if (placement.level_sets().distance(vertex) < 0) {
+          observe_velocity(
+              [&](double t) { return model.outer.velocity(facet, model.mesh.vertices()[vertex], t); },
+              changes, placement.time, time_step);
+        }
+      }
+    }
+  }
+
+  /// Tractions, the body force, and what acts on free bodies. All count as accelerations.
+  void observe_forces(const Model<D>& model, const Placement<D>& placement, double time_step) {
+    constexpr int samples = 200;
+    const double density = model.problem.fluid.density;
+    const auto observe = [&](const auto& value) {
+      forces_.observe(value(placement.time), value(std::max(0.0, placement.time - time_step)), time_step);
+    };
+    const double length = (model.mesh.upper() - model.mesh.lower()).norm();
+    for (const int facet : model.outer.open_facets) {
+      const auto* traction = model.outer.template get<Traction<D>>(facet);
+      const int vertex = model.mesh.facets()[facet].vertices[0];
+      if (traction && traction->value.changes_with_time() && placement.level_sets().distance(vertex) < 0) {
+        observe([&](double t) -> Vec<D> {
+          return model.outer.traction(facet, model.mesh.vertices()[vertex], t) / (density * length);
+        });
+      }
+    }
+    const auto& force = model.problem.body_force;
+    const int stride = 1 + count(model.meshes.whole().cells()) / samples;
+    for (int cell = 0; force && force->changes_with_time() && cell < model.cells(); ++cell) {
+      if (model.part().whole(cell) % stride == 0 && placement.domain.sides()[cell] == Side::fluid) {
+        const Vec<D> x = centroid(model.mesh, model.mesh.cells()[cell]);
+        observe([&](double t) { return checked_value(*force, x, t, "body force"); });
+      }
+    }
+    for (const FreeBody<D>& free : model.free_bodies) {
+      observe([&](double t) -> Vec<D> { return free.dynamics.force(t) / free.mass; });
+      observe(
+          [&](double t) -> Vec<3> { return in_space(free.dynamics.torque(t)) / (free.mass * free.radius); });
+      Signal& velocity = paces_[free.body].velocity;
+      velocity.change = velocity.size * spring_rate(free);
+    }
+  }
+
   double flow_ = 0;
   double wall_ = 0;
   double step_travel_ = 0;
+  double first_step_ = 0;
+  Signal velocities_;  ///< those that are given, and change
+  Signal forces_;
+  std::vector<Pace> paces_;
 };
 
 }  // namespace ghostflow::detail

@@ -5,6 +5,7 @@
 #include <ghostflow/core/error.hpp>
 #include <ghostflow/flow/model.hpp>
 #include <ghostflow/flow/placement.hpp>
+#include <ghostflow/shape/rigid.hpp>
 #include <variant>
 #include <vector>
 
@@ -16,9 +17,7 @@ namespace ghostflow::detail {
 template <int D>
 void require_walls_if_still(const Model<D>& model, const Placement<D>& placement) {
   const auto& bodies = model.problem.bodies;
-  const auto is_still = [&](const Body<D>& body) {
-    return model.is_steady() || (bounds_of(body) && bounds_of(body)->period == 0);
-  };
+  const auto stays = [&](const Body<D>& body) { return model.is_steady() || is_still(body); };
   std::vector<bool> has_wall(bodies.size());
   placement.for_each_wall_point([&](int, int body, const StraightPoint<D>&) { has_wall[body] = true; });
   for (int index = 0; index < count(bodies); ++index) {
@@ -26,10 +25,11 @@ void require_walls_if_still(const Model<D>& model, const Placement<D>& placement
       return signed_distance(bodies[index], x, placement.time, model.mesh.cell_size(0)) > 0;
     };
     const auto may_be_uncovered = [&] {
-      return !std::all_of(bodies.begin(), bodies.end(), is_still) &&
+      return !std::all_of(bodies.begin(), bodies.end(), stays) &&
              model.ranks.any(std::ranges::any_of(model.mesh.vertices(), is_inside));
     };
-    if (!model.ranks.any(has_wall[index]) && is_still(bodies[index]) && !may_be_uncovered()) {
+    if (!model.ranks.any(has_wall[index]) && stays(bodies[index]) && !may_be_uncovered() &&
+        !lies_on_sides(model.flush_sides, index)) {
       fail(
           "The body \"{}\" never meets the fluid: it is outside the mesh, which spans {} to {}, inside "
           "another body, or too small for the mesh. Move it, or refine the mesh.",
@@ -38,35 +38,64 @@ void require_walls_if_still(const Model<D>& model, const Placement<D>& placement
   }
 }
 
-/// Refuses steady flow to which a uniform stream could be added. In it, a free body would drift along.
+/// Whether a turn, with the stream that suits it best, is hardly blocked. Every stream must be.
+template <int D>
+bool has_free_turn(const Mat<6>& blocked) {
+  constexpr int turns = D == 2 ? 1 : 3;
+  const auto mixed = blocked.topRightCorner<D, turns>();
+  const Mat<turns> rest = blocked.bottomRightCorner<turns, turns>() -
+                          mixed.transpose() * Mat<D>(blocked.topLeftCorner<D, D>()).inverse() * mixed;
+  return !(rest.determinant() > 0 && rest.inverse().trace() * blocked.trace() < 1e6);
+}
+
+/// Refuses steady flow to which a uniform stream could be added, or between curved walls that slip, a rigid
+/// turn. In it, a free body would drift along.
 template <int D>
 void require_fluid_held(const Model<D>& model, const Placement<D>& placement) {
   const OuterBoundary<D>& outer = model.outer;
-  Mat<D> blocked = Mat<D>::Zero();
+  const Vec<D> middle = (model.mesh.lower() + model.mesh.upper()) / 2;
+  const double size = (model.mesh.upper() - model.mesh.lower()).norm();
+  Mat<6> blocked = Mat<6>::Zero();  // the squares of the rigid motions' held components
+  const auto block = [&](const Vec<D>& x, const Vec<D>& direction) {
+    const Rigid row = acting_at(in_space(Vec<D>((x - middle) / size)), in_space(direction));
+    for (int i = 0; i < blocked.size(); ++i) {
+      blocked(i) += row[i / 6] * row[i % 6];
+    }
+  };
   bool is_held = false;
-  placement.for_each_wall_point([&](int, int body, const StraightPoint<D>&) {
-    const auto& dynamics = model.problem.bodies[body].dynamics;
-    is_held = is_held || !dynamics || !model.is_steady();
-    for (int axis = 0; !is_held && axis < D; ++axis) {
-      blocked(axis, axis) = is_moved_by_forces(dynamics->translation[axis]) ? blocked(axis, axis) : 1;
+  bool may_turn = !model.ranks.any(!outer.open_facets.empty()) && model.periodic.empty();
+  placement.for_each_piece_point([&](int cell, const WallPiece<D>& wall, const StraightPoint<D>& point) {
+    const auto& dynamics = model.problem.bodies[placement.body_of(wall)].dynamics;
+    const Vec<D> x = AffineMap<D>(model.mesh, cell).position(point.at);
+    if (dynamics && model.is_steady()) {
+      may_turn = false;
+      for (int axis = 0; axis < D; ++axis) {
+        block(x, Vec<D>::Unit(axis) * (is_moved_by_forces(dynamics->translation[axis]) ? 0 : 1));
+      }
+    } else if (placement.slips(wall)) {
+      block(x, placement.unsplit[wall.level_set].normal(x, model.mesh.cell_size(cell)));
+    } else {
+      is_held = true;
     }
   });
-  for (int facet = 0; !is_held && facet < count(model.mesh.facets()); ++facet) {
-    const Facet<D>& side = model.mesh.facets()[facet];
-    if (side.is_interior() || !placement.is_wet_outer(facet)) {
-      continue;
-    }
-    const Vec<D> normal = normal_over_height(model.mesh, side.cells[0], facet).normalized();
-    is_held = outer.template get<Velocity<D>>(facet) != nullptr;
-    if (outer.template get<Slip>(facet) != nullptr) {
-      blocked += normal * normal.transpose();
-    }
+  for (const int facet : outer.wall_facets) {
+    placement.for_each_outer_point(facet, [&](int cell, const StraightPoint<D>& point) {
+      const Vec<D> x = AffineMap<D>(model.mesh, cell).position(point.at);
+      is_held = is_held || outer.template get<Velocity<D>>(facet) != nullptr;
+      block(x, outer.bends.at(facet, x).normal);
+    });
   }
   model.ranks.add_up(blocked);
-  if (!model.ranks.any(is_held) && blocked.determinant() <= 1e-12 * std::pow(blocked.trace(), D)) {
+  if (model.ranks.any(is_held)) {
+    return;
+  }
+  const Mat<D> streams = blocked.topLeftCorner<D, D>();
+  const bool drifts = streams.determinant() <= 1e-12 * std::pow(streams.trace(), D);
+  if (drifts || (model.ranks.all(may_turn) && has_free_turn<D>(blocked))) {
     fail(
-        "No wall, body or given velocity holds the fluid at t = 0, so steady flow is not determined. Add "
-        "one, or step in time with the start Rest{{}} or a field.");
+        "No wall, body or given velocity holds the fluid at t = 0{}, so steady flow is not determined. Add "
+        "one, or step in time with the start Rest{{}} or a field.",
+        drifts ? "" : " against turning");
   }
 }
 

@@ -44,15 +44,13 @@ class Stepper {
     run_.speeds.observe_start(model_, placement.domain);
     run_.speeds.observe(model_, placement, run_.time_step);
     run_.solution.level = std::make_shared<const Level<D>>(model_, std::move(placement), run_.speeds);
-    warnings_.check_geometry(model_, level());
+    warnings_.check_geometry(model_, level(), run_.time_step);
   }
 
   void step() {
     is_steady() ? take_steady_step() : take_time_step();
-    if (++run_.steps % steps_between_checks == 0 || is_steady()) {
-      warnings_.check_geometry(model_, level());
-      warnings_.check_flow(run_.solution);
-    }
+    ++run_.steps;
+    warnings_.check_step(run_.solution, run_.time_step, run_.steps);
   }
 
   void set_time_step(double time_step) {
@@ -73,6 +71,8 @@ class Stepper {
     RunState<D> loaded;
     model_.ranks.together([&] { loaded = Restart<D>(model_).load(saved); });
     run_ = std::move(loaded);
+    model_.outer.resume(run_.solution.state, time());
+    solver_.forget_factors();
     started_ = true;
     resumed_at_ = {time(), run_.steps};
   }
@@ -107,8 +107,6 @@ class Stepper {
   [[nodiscard]] const std::optional<ResumePoint>& resumed_at() const { return resumed_at_; }
 
  private:
-  static constexpr int steps_between_checks = 10;
-
   /// A step or a sub-step.
   struct Interval {
     double end;
@@ -132,6 +130,7 @@ class Stepper {
     start();
     const Stopwatch watch(statistics_.step_seconds);
     const double end = run_.origin + (run_.steps + 1 - run_.steps_at_origin) * run_.time_step;
+    warnings_.check_motions(model_, level(), end);
     if (run_.history.size() < model_.scheme.time.levels()) {
       first_step(end);
     } else {
@@ -160,6 +159,9 @@ class Stepper {
   std::shared_ptr<Level<D>> cut_mesh(double time, const BodyStep<D>& bodies) {
     const Stopwatch watch = solver_.clock.watch(Work::geometry);
     Placement<D> placement(model_, time, bodies.poses());
+    if (model_.outer.make_way(placement.level_sets())) {
+      solver_.forget_factors();
+    }
     Speeds<D> speeds = run_.speeds;
     speeds.observe(model_, placement, run_.time_step);
     return std::make_shared<Level<D>>(model_, std::move(placement), speeds);
@@ -213,7 +215,8 @@ class Stepper {
   void accept() {
     std::swap(run_.solution, trial_);
     run_.speeds = level().speeds;
-    run_.speeds.observe_solution(model_, level().domain(), run_.solution.state);
+    run_.speeds.observe_solution(model_, level().domain(), level().potential.holds_fluid_at_rest(),
+                                 run_.solution.state);
   }
 
   /// In steady flow, free bodies take the velocities at which their forces balance. At a start they keep
@@ -244,6 +247,7 @@ class Stepper {
     if (std::holds_alternative<StokesStart>(model_.problem.start)) {
       solve_steady(false);
       solver_.reset_statistics();
+      warnings_.check_stokes_start(run_.solution);
     } else {
       if (const auto* field = std::get_if<VectorField<D>>(&model_.problem.start)) {
         run_.solution.interpolate(*field);

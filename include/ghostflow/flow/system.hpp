@@ -186,6 +186,10 @@ class System {
     return !level_->domain().is_curved(cell) && level_->grad_div(cell) > 0;
   }
 
+  [[nodiscard]] bool has_curved_grad_div(int cell) const {
+    return level_->domain().is_curved(cell) && level_->grad_div(cell) > 0;
+  }
+
   void fill_jacobian(CellAssembler<D>& assembler, int cell, const Eigen::VectorXd& state,
                      Linearisation linearisation, CellValues<D>& fluid, const LocalSystem& local) const {
     if (has_straight_grad_div(cell)) {
@@ -219,9 +223,11 @@ class System {
     std::erase_if(special_, [&](int cell) { return !model_->part().needs(cell); });
     cells_.clear();
     for (const int cell : special_) {
-      cells_.add(
-          model_->velocity.nodes(cell), model_->pressure.nodes(cell),
-          {.shared = true, .coupled = domain.is_curved(cell) && level_->grad_div(cell) > 0, .mixed = true});
+      const bool slips = domain.is_cut(cell) &&
+                         std::ranges::any_of(domain.cut(cell).walls,
+                                             [&](const auto& wall) { return level_->placement.slips(wall); });
+      cells_.add(model_->velocity.nodes(cell), model_->pressure.nodes(cell),
+                 {.shared = true, .coupled = slips || has_curved_grad_div(cell), .mixed = true});
     }
     cells_.allocate();
     fluid_values_.resize(std::max(fluid_values_.size(), special_.size()));
@@ -235,7 +241,7 @@ class System {
         if (domain.is_cut(special_[i])) {
           assembler.add_walls(special_[i], local, cells_.local_vector(i));
         }
-        if (local.coupled.data != nullptr) {
+        if (has_curved_grad_div(special_[i])) {
           assembler.add_whole_grad_div(special_[i], local);
         }
       }
@@ -249,7 +255,8 @@ class System {
     for (const auto* candidates : {&outer.weak_facets, &outer.open_facets}) {
       for (const int facet : *candidates) {
         const int cell = model_->mesh.facets()[facet].cells[0];
-        if (level_->domain().is_wet(cell) && outer.template get<Outflow>(facet) == nullptr) {
+        const bool has_terms = outer.template get<Outflow>(facet) == nullptr || !level_->potential.is_zero();
+        if (level_->domain().is_wet(cell) && has_terms) {
           facets.push_back(facet);
           outer_.add(model_->velocity.nodes(cell), model_->pressure.nodes(cell),
                      CellAssembler<D>::outer_parts(*model_, facet));
@@ -287,8 +294,7 @@ class System {
     parallel_for(model_->velocity.size(), 2048, [&](int node) {
       const auto around = model_->velocity.cells_around(node);
       if (std::any_of(around.begin(), around.end(), [&](int c) { return level_->domain().is_plain(c); })) {
-        at_node<D>(history, node) -= checked_value(
-            *model_->problem.body_force, model_->velocity.position(node), level_->time(), "body force");
+        at_node<D>(history, node) -= level_->potential.remaining_force(model_->velocity.position(node));
       }
     });
     return history;

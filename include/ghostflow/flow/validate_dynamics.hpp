@@ -39,6 +39,13 @@ void validate_freedoms(const Body<D>& body, const Dynamics<D>& dynamics, bool st
       }
     }
   }
+  if (steady && body.wall == Wall::slip &&
+      std::any_of(freedoms.begin() + 3, freedoms.end(), is_moved_by_forces)) {
+    fail(
+        "The wall of \"{}\" slips, so steady flow need not determine how it turns. Fix its rotation, or step "
+        "in time.",
+        body.name);
+  }
   const auto is_prescribed = [](const Freedom& freedom) {
     return std::holds_alternative<Prescribed>(freedom);
   };

@@ -27,8 +27,9 @@ class VelocityBand {
     const auto slips = [&](int facet) {
       return model.outer.template get<Slip>(facet) != nullptr && inside[model.mesh.facets()[facet].cells[0]];
     };
-    const bool coupled =
-        system.level().has_grad_div || model.ranks.any(std::ranges::any_of(model.outer.weak_facets, slips));
+    const bool coupled = system.level().has_grad_div ||
+                         std::ranges::count(model.problem.bodies, Wall::slip, &Body<D>::wall) > 0 ||
+                         model.ranks.any(std::ranges::any_of(model.outer.weak_facets, slips));
     const int columns = coupled ? 1 : D;
     Selection chosen(model.layout.size());
     for (const int node : inner_nodes(model.velocity, system.level(), inside, cells_)) {

@@ -162,7 +162,9 @@ class VelocityMatrix {
     values.tabulate({model.mesh, cell, basis_of(model.velocity)}, basis_of(model.pressure), points);
     const Nitsche nitsche = model.nitsche(cell);
     if (model.outer.template get<Slip>(facet) != nullptr) {
-      add_slip(values, nitsche, local.coupled, assembler.scratch);
+      // Without the term in the curvature, which could make the matrix indefinite.
+      add_slip<D>(values, nitsche, model.outer.bends.on(facet, values.positions), local.coupled,
+                  assembler.scratch);
     } else {
       add_no_slip(values, nitsche, local.shared, assembler.scratch);
     }

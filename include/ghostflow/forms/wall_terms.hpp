@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <ghostflow/core/bend.hpp>
 #include <ghostflow/fem/cell_values.hpp>
 #include <ghostflow/fem/local_systems.hpp>
 #include <ghostflow/forms/volume_terms.hpp>
@@ -44,14 +45,52 @@ void add_no_slip(const CellValues<D>& at, Nitsche nitsche, Block shared, TermScr
 
 /// Nitsche's terms on the normal component alone.
 template <int D>
-void add_slip(const CellValues<D>& at, Nitsche nitsche, Block coupled, TermScratch& scratch) {
+void add_slip(const CellValues<D>& at, Nitsche nitsche, std::span<const Bend<D>> bends, Block coupled,
+              TermScratch& scratch) {
   const Table& slope = normal_derivative(at, scratch);
   for (int a = 0; a < D; ++a) {
     for (int b = 0; b < D; ++b) {
       const auto weights =
-          scratch.reweigh(at.weights, [&](int q) { return at.normals[q][a] * at.normals[q][b]; });
+          scratch.reweigh(at.weights, [&](int q) { return bends[q].normal[a] * bends[q].normal[b]; });
       add_nitsche(at, nitsche, weights, slope, coupled.from(a * at.nodes(), b * at.nodes()));
     }
+  }
+}
+
+/// −ν (S u, v), with S the curvature. With no shear, the part of ∂ₙu along the wall is S (u − g) − (∇g)ᵀn.
+template <int D>
+void add_curvature(const CellValues<D>& at, double nu, std::span<const Bend<D>> bends, Block coupled,
+                   TermScratch& scratch) {
+  for (int a = 0; a < D; ++a) {
+    for (int b = 0; b < D; ++b) {
+      const auto weights = scratch.reweigh(at.weights, [&](int q) { return bends[q].curvature(a, b); });
+      add_products(coupled.from(a * at.nodes(), b * at.nodes()), -nu, weights, at.velocity, at.velocity);
+    }
+  }
+}
+
+/// The rest of that term, ν (S g + (∇g)ᵀn, v) along the wall, added to a local vector.
+template <int D, class Gradient>
+void add_curvature_source(const CellValues<D>& at, double nu, std::span<const Bend<D>> bends,
+                          std::span<const Vec<D>> g, const Gradient& gradient_of_g, double* out) {
+  const auto source = [&](int q) -> Vec<D> {
+    const Vec<D> transposed = gradient_of_g(q).transpose() * bends[q].normal;
+    return nu * (bends[q].curvature * g[q] + transposed - bends[q].across(transposed));
+  };
+  add_source(at, at.velocity, source, out);
+}
+
+/// −ν (div v − n·∂ₙv, g·n), added to a local vector: the transposed gradient's part in the work of a slipping
+/// wall's traction on a velocity g.
+template <int D>
+void add_wall_stretch(const CellValues<D>& at, double nu, std::span<const Bend<D>> bends,
+                      std::span<const Vec<D>> g, double* out) {
+  for (int axis = 0; axis < D; ++axis) {
+    const auto source = [&](int q) -> Vec<D> {
+      const Vec<D> unit = Vec<D>::Unit(axis);
+      return -nu * g[q].dot(bends[q].normal) * (unit - bends[q].across(unit));
+    };
+    add_source(at, at.gradient[axis], source, out);
   }
 }
 
@@ -68,12 +107,14 @@ void add_wall_pressure(const CellValues<D>& at, bool in_continuity, const LocalS
   }
 }
 
-/// The terms in the wall velocity g, added to a local vector: ν (∂ₙv, g) − penalty (g, v) − (q, g·n).
+/// The terms in the wall velocity g, added to a local vector: ν (∂ₙv, g) − penalty (g, v) − (q, g·n). A wall
+/// that slips has `bends`, and holds the normal part of g alone.
 template <int D>
-void add_wall_velocity(const CellValues<D>& at, Nitsche nitsche, std::span<const Vec<D>> g,
-                       bool in_continuity, double* out, TermScratch& scratch) {
-  add_source(at, normal_derivative(at, scratch), [&](int q) -> Vec<D> { return nitsche.nu * g[q]; }, out);
-  add_source(at, at.velocity, [&](int q) -> Vec<D> { return -nitsche.penalty * g[q]; }, out);
+void add_wall_velocity(const CellValues<D>& at, Nitsche nitsche, std::span<const Bend<D>> bends,
+                       std::span<const Vec<D>> g, bool in_continuity, double* out, TermScratch& scratch) {
+  const auto held = [&](int q) { return bends.empty() ? g[q] : bends[q].across(g[q]); };
+  add_source(at, normal_derivative(at, scratch), [&](int q) -> Vec<D> { return nitsche.nu * held(q); }, out);
+  add_source(at, at.velocity, [&](int q) -> Vec<D> { return -nitsche.penalty * held(q); }, out);
   for (int q = 0; in_continuity && q < at.points(); ++q) {
     for (int j = 0; j < at.pressure.functions(); ++j) {
       out[D * at.nodes() + j] -= at.weights[q] * g[q].dot(at.normals[q]) * at.pressure[q][j];
@@ -140,6 +181,15 @@ Vec<D> wall_flux(Nitsche nitsche, double grad_div, double pressure, const Mat<D>
 template <int D>
 Vec<D> transposed_gradient_flux(double nu, const Mat<D>& wall_gradient, const Vec<D>& normal) {
   return nu * (wall_gradient.trace() * normal - wall_gradient.transpose() * normal);
+}
+
+/// The true traction on a wall that slips. It has no shear, and the transposed gradient comes from the flow.
+template <int D>
+Vec<D> slip_traction(Nitsche nitsche, double grad_div, double pressure, const Mat<D>& gradient,
+                     const Vec<D>& slip, const Vec<D>& normal, const Bend<D>& bend) {
+  return (pressure - grad_div * gradient.trace()) * normal +
+         bend.across(wall_flux<D>(nitsche, 0, 0, gradient, slip, normal) +
+                     transposed_gradient_flux<D>(nitsche.nu, gradient, bend.normal));
 }
 
 }  // namespace ghostflow::detail

@@ -8,6 +8,7 @@
 #include <ghostflow/geometry/placed_level_set.hpp>
 #include <ghostflow/mesh/mesh.hpp>
 #include <ghostflow/shape/body.hpp>
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -82,6 +83,32 @@ class BodyLevelSets {
       return placed_[first_of_body_[body] + i].distance(vertex);
     });
   }
+  /// Whether a level set that vanishes at a vertex has been made negative there.
+  [[nodiscard]] bool has_settled_zeros() const {
+    return std::ranges::any_of(placed_,
+                               [](const PlacedLevelSet<D>& placed) { return placed.has_settled_zeros; });
+  }
+
+  /// The body whose wall gives distance().
+  [[nodiscard]] int nearest_body(int vertex) const {
+    int nearest = 0;
+    while (nearest + 1 < count(*bodies_) && body_distance(nearest, vertex) != distance(vertex)) {
+      ++nearest;
+    }
+    return nearest;
+  }
+
+  /// From the middle of a facet to a corner that points into the fluid: of one body, or of any.
+  [[nodiscard]] double corner_distance(const Facet<D>& facet, std::optional<int> body = {}) const {
+    return (body ? parts_of((*bodies_)[*body].shape).tree : tree_).corner_distance([&](int i) {
+      double sum = 0;
+      for (const int vertex : facet.vertices) {
+        sum += placed_[(body ? first_of_body_[*body] : 0) + i].distance(vertex);
+      }
+      return sum / D;
+    });
+  }
+
   /// A free body's velocity is known only after the solve.
   void set_velocity(int body, const Vec<D>& velocity, const Spin<D>& angular_velocity) {
     poses_[body].velocity = velocity;
@@ -140,7 +167,8 @@ class BodyLevelSets {
       for (int earlier = 0; placed_[later].values[vertex] == 0 && earlier < later; ++earlier) {
         if (placed_[earlier].values[vertex] == 0 &&
             placed_[earlier].normal(*mesh_, vertex).dot(placed_[later].normal(*mesh_, vertex)) < -1 + 1e-9) {
-          placed_[later].values[vertex] = -1e-100 * mesh_->cell_size(0);
+          placed_[later].values[vertex] = -infinitesimal * mesh_->cell_size(0);
+          placed_[later].has_settled_zeros = true;
         }
       }
     }

@@ -60,12 +60,15 @@ class Cutter {
  public:
   /// `values` holds each level set at the simplex's corners.
   Cutter(const ShapeTree& tree, const std::vector<Vec<D + 1>>& values) : tree_(&tree) {
-    for (int i = 0; i < count(values); ++i) {
-      if (values[i].maxCoeff() < 0 || values[i].minCoeff() >= 0) {
-        roles_.push_back({.plane = -1, .sign = values[i][0] < 0 ? -1 : 1});
-      } else {
-        roles_.push_back(plane_of(i, values[i] / values[i].cwiseAbs().maxCoeff()));
-      }
+    for (const Vec<D + 1>& corners : values) {
+      roles_.push_back({.plane = -1, .sign = corners[0] < 0 ? -1 : 1});
+    }
+    // A zero set that others hide here, such as the continuation of a distant face, gets no plane.
+    const auto sign = [&](int i) {
+      return values[i].maxCoeff() < 0 || values[i].minCoeff() >= 0 ? roles_[i].sign : 0.0;
+    };
+    for (const int i : tree.deciding_leaves(sign)) {
+      roles_[i] = plane_of(values[i] / values[i].cwiseAbs().maxCoeff());
     }
   }
 
@@ -96,7 +99,6 @@ class Cutter {
   /// A zero set that crosses the simplex. `sign` is the side being looked at, or 0 for both.
   struct Plane {
     Vec<D + 1> values;
-    int level_set;
     int sign = 0;
   };
 
@@ -107,23 +109,28 @@ class Cutter {
   };
 
   /// Level sets with the same zero set share a plane, or a shared side would count twice or not at all.
-  Role plane_of(int level_set, const Vec<D + 1>& values) {
+  Role plane_of(const Vec<D + 1>& values) {
     for (int plane = 0; plane < count(planes_); ++plane) {
       for (const int sign : {1, -1}) {
         if ((planes_[plane].values - sign * values).norm() < 1e-7) {
+          // Zero is solid for the first, so it cannot be fluid for the second: see separate_opposite_zeros().
+          Vec<D + 1>& shared = planes_[plane].values;
+          shared = (shared.array() == 0).select(sign * values, shared);
           return {plane, sign};
         }
       }
     }
-    planes_.push_back({values, level_set});
+    planes_.push_back({values});
     return {count(planes_) - 1, 1};
   }
 
+  [[nodiscard]] double sign_of(int level_set) const {
+    const Role& role = roles_[level_set];
+    return role.plane < 0 ? role.sign : role.sign * planes_[role.plane].sign;
+  }
+
   [[nodiscard]] double tree_sign() const {
-    return tree_->value([&](int i) {
-      const Role& role = roles_[i];
-      return static_cast<double>(role.plane < 0 ? role.sign : role.sign * planes_[role.plane].sign);
-    });
+    return tree_->value([&](int i) { return sign_of(i); });
   }
 
   template <std::size_t N, class Done>
@@ -157,11 +164,12 @@ class Cutter {
     Plane& own = planes_[plane];
     const Vec<D> normal = (inverse_jacobian.transpose() * reference_gradient<D>(own.values)).normalized();
     const auto keep_if_wall = [&](const Piece<D, D - 1>& piece) {
-      own.sign = -1;
-      const double behind = tree_sign();
-      own.sign = 1;
-      if (const double ahead = tree_sign(); ahead != behind) {
-        walls.push_back({piece, ahead * normal, level_set_facing(plane, static_cast<int>(ahead))});
+      const auto [behind, ahead, level_set] = tree_->crossing([&](int i) {
+        const double sign = sign_of(i);
+        return ShapeTree::Crossing{roles_[i].plane == plane ? -sign : sign, sign, i};
+      });
+      if (ahead != behind) {
+        walls.push_back({piece, ahead * normal, level_set});
       }
     };
     own.sign = 1;
@@ -172,13 +180,6 @@ class Cutter {
       }
     });
     own.sign = 0;
-  }
-
-  /// A level set on this plane whose solid lies on the given side of it.
-  [[nodiscard]] int level_set_facing(int plane, int sign) const {
-    const auto role = std::find_if(roles_.begin(), roles_.end(),
-                                   [&](const Role& r) { return r.plane == plane && r.sign == sign; });
-    return role == roles_.end() ? planes_[plane].level_set : static_cast<int>(role - roles_.begin());
   }
 
   const ShapeTree* tree_;

@@ -17,23 +17,27 @@ class CavityMoments {
  public:
   CavityMoments(const Shape<D>& shape, const Vec<D>& origin) : shape_(&shape), origin_(origin) {}
 
-  [[nodiscard]] Mat<D + 1> over(const Mesh<D>& mesh, const Pose<D>& pose) const {
+  /// For each cell that has some of it.
+  [[nodiscard]] std::vector<Mat<D + 1>> by_cell(const Mesh<D>& mesh, const Pose<D>& pose) const {
     const auto partials = parallel_partials(count(mesh.cells()), 256, [&](int begin, int end) {
-      Mat<D + 1> sum = Mat<D + 1>::Zero();
+      std::vector<Mat<D + 1>> shares;
       for (int cell = begin; cell < end; ++cell) {
         const AffineMap<D> map(mesh, cell);
         Corners corners = pose.to_body(map.origin).replicate(1, D + 1);
         corners.template rightCols<D>() += pose.rotation.transpose() * map.jacobian;
         // The error of flat cuts falls by four with each halving, so Richardson's rule takes it out.
-        sum += (4 * on_simplex(corners, halvings) - on_simplex(corners, halvings - 1)) / 3;
+        const Mat<D + 1> share = (4 * on_simplex(corners, halvings) - on_simplex(corners, halvings - 1)) / 3;
+        if (share(D, D) != 0) {
+          shares.push_back(share);
+        }
       }
-      return sum;
+      return shares;
     });
-    Mat<D + 1> total = Mat<D + 1>::Zero();
-    for (const Mat<D + 1>& partial : partials) {
-      total += partial;
+    std::vector<Mat<D + 1>> all;
+    for (const auto& partial : partials) {
+      all.insert(all.end(), partial.begin(), partial.end());
     }
-    return total;
+    return all;
   }
 
  private:

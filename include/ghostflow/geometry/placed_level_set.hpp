@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <ghostflow/core/bend.hpp>
 #include <ghostflow/core/error.hpp>
 #include <ghostflow/core/parallel.hpp>
 #include <ghostflow/mesh/mesh.hpp>
@@ -12,6 +13,9 @@
 #include <vector>
 
 namespace ghostflow::detail {
+
+/// In cells: a depth that decides a sign, and moves no wall.
+inline constexpr double infinitesimal = 1e-100;
 
 /// One level set of a body where it stands at one time, with its values at a mesh's vertices.
 template <int D>
@@ -30,6 +34,7 @@ class PlacedLevelSet {
     parallel_for(count(values), 4096, [&](int vertex) {
       values[vertex] = mesh.cells_around(vertex).empty() ? -1 : snapped((*this)(mesh.vertices()[vertex]));
     });
+    settle_level_cells(mesh);
     if (!level_set.is_distance) {
       measure_distances(mesh);
     }
@@ -72,15 +77,41 @@ class PlacedLevelSet {
     return normal(mesh.vertices()[vertex], size_at(mesh, vertex));
   }
 
-  /// How fast a shape that changes moves its wall at x, in the body's frame, over the next two steps.
-  [[nodiscard]] double growth_speed(const Vec<D>& x, double time_step, double length) const {
-    if (!level_set_->changes_with_time || time_step == 0) {
+  /// Where the gradient leads from a point near the wall to the wall itself.
+  [[nodiscard]] Vec<D> foot(const Vec<D>& x, double length) const {
+    return x - distance_to_zero(*level_set_, pose_.to_body(x), time_, length).value_or(0) * normal(x, length);
+  }
+
+  /// Near a point of the discrete wall, which has the given normal. Differences over half a cell smooth the
+  /// facets of a surface from a file.
+  [[nodiscard]] Bend<D> bend(const Vec<D>& x, const Vec<D>& discrete_normal, double length) const {
+    const Bend<D> flat{discrete_normal};
+    if (is_flat()) {
+      return flat;
+    }
+    const double step = length / 4;
+    Vec<D> sum = Vec<D>::Zero();
+    Mat<D> slope = Mat<D>::Zero();
+    for (const Vec<D>& tangent : tangents_to(discrete_normal)) {
+      const Vec<D> ahead = normal(x + step * tangent, length);
+      const Vec<D> behind = normal(x - step * tangent, length);
+      sum += ahead + behind;
+      slope += (ahead - behind) * tangent.transpose() / (2 * step);
+    }
+    // At a crease within one level set, the discrete wall knows better.
+    const bool agrees = sum.normalized().dot(discrete_normal) > 0.7;
+    return agrees ? Bend<D>::of(sum.normalized(), slope) : flat;
+  }
+
+  /// How fast a shape that changes moves its wall at x into the solid, in the body's frame, between two times
+  /// that count from now.
+  [[nodiscard]] double recession(const Vec<D>& x, double from, double until, double length) const {
+    if (!level_set_->changes_with_time || from == until) {
       return 0;
     }
     const Vec<D> at = pose_.to_body(x);
-    const auto value = [&](int ahead) { return (*level_set_)(at, time_ + ahead * time_step); };
-    const double change = std::max(std::abs(value(1) - value(0)), std::abs(value(2) - value(1)));
-    const double speed = change / (time_step * gradient(*level_set_, at, time_, length).norm());
+    const double change = (*level_set_)(at, time_ + from) - (*level_set_)(at, time_ + until);
+    const double speed = change / ((until - from) * gradient(*level_set_, at, time_, length).norm());
     return std::isfinite(speed) ? speed : 0;
   }
 
@@ -112,6 +143,7 @@ class PlacedLevelSet {
 
   int body;
   std::vector<double> values;
+  bool has_settled_zeros = false;
 
  private:
   [[nodiscard]] double checked(const Vec<D>& body_point, const Vec<D>& x) const {
@@ -125,6 +157,23 @@ class PlacedLevelSet {
 
   /// Round-off must not decide whether two shapes that share a side leave a gap.
   [[nodiscard]] double snapped(double value) const { return std::abs(value) <= round_off_ ? 0 : value; }
+
+  /// A cell in a corner may have all its vertices on the zero set. Then its middle tells its side.
+  void settle_level_cells(const Mesh<D>& mesh) {
+    const auto [least, most] = std::ranges::minmax(values);
+    const double level = 1e-12 * std::max(-least, most);
+    const auto is_level = [&](int vertex) { return std::abs(values[vertex]) <= level; };
+    if (std::ranges::none_of(values, [&](double value) { return std::abs(value) <= level; })) {
+      return;
+    }
+    for (const auto& vertices : mesh.cells()) {
+      const double middle = std::ranges::all_of(vertices, is_level) ? (*this)(centroid(mesh, vertices)) : 0;
+      if (std::ranges::all_of(vertices, [&](int v) { return std::abs(values[v]) < -1e-9 * middle; })) {
+        std::ranges::for_each(vertices, [&](int vertex) { values[vertex] = infinitesimal * middle; });
+        has_settled_zeros = true;
+      }
+    }
+  }
 
   [[nodiscard]] bool is_on_seam(int cell) const { return !on_seam_.empty() && on_seam_.contains(cell); }
 

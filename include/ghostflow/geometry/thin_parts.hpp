@@ -63,15 +63,6 @@ class ThinPartSearch {
     return {(*bodies_)[body].shape, level_sets_->pose(body), time_, size};
   }
 
-  [[nodiscard]] int nearest_body(int vertex) const {
-    int nearest = 0;
-    while (nearest + 1 < level_sets_->size() &&
-           (*level_sets_)[nearest].distance(vertex) != level_sets_->distance(vertex)) {
-      ++nearest;
-    }
-    return (*level_sets_)[nearest].body;
-  }
-
   [[nodiscard]] bool is_fluid(const Vec<D>& x, double size) const {
     for (int body = 0; body < count(*bodies_); ++body) {
       if (shape_of(body, size).distance(x) >= 0) {
@@ -85,7 +76,7 @@ class ThinPartSearch {
   [[nodiscard]] std::optional<ThinPart<D>> look_from(int vertex) const {
     const Vec<D>& x = level_sets_->mesh().vertices()[vertex];
     const double size = size_at(level_sets_->mesh(), vertex);
-    const int body = nearest_body(vertex);
+    const int body = level_sets_->nearest_body(vertex);
     const PlacedShape<D> shape = shape_of(body, size);
     const Vec<D> inward = shape.normal(x);
     const Vec<D> foot = x - shape.distance(x) * inward;
@@ -94,10 +85,11 @@ class ThinPartSearch {
     }
     const Vec<D> beyond = foot + thinnest_cells * size * inward;
     const double thickness = thinnest_cells * size + shape.distance(beyond);
-    // Off a corner, the foot lies only on a side's continuation.
-    const bool is_thin =
-        thickness > 0 && thickness < thinnest_cells * size && std::abs(shape.distance(foot)) < 0.01 * size &&
-        shape.normal(beyond).dot(inward) < -facing && is_fluid(foot + (thickness + size / 2) * inward, size);
+    // Off a corner, the foot lies only on a side's continuation. Sides that cancel leave no solid at all.
+    const bool is_thin = thickness > 1e-6 * size && thickness < thinnest_cells * size &&
+                         std::abs(shape.distance(foot)) < 0.01 * size &&
+                         shape.normal(beyond).dot(inward) < -facing &&
+                         is_fluid(foot + (thickness + size / 2) * inward, size);
     return is_thin ? std::optional(ThinPart<D>{body, foot, thickness, size}) : std::nullopt;
   }
 

@@ -7,6 +7,7 @@
 #include <ghostflow/geometry/cut_geometry.hpp>
 #include <ghostflow/geometry/level_sets.hpp>
 #include <ghostflow/mesh/mesh.hpp>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -19,6 +20,8 @@ struct FacetInput {
   LevelSets<D> level_sets;         ///< Signed distances from the walls.
   const std::vector<Side>& sides;  ///< One for each cell.
   double travel;                   ///< δ: how far a wall can move while this level's velocity is still read.
+  /// For each vertex: δ for the walls near it alone, by their speed across themselves. It may be empty.
+  std::span<const double> local_travel{};
 };
 
 /// An interior facet that carries the ghost penalty, with a factor on each weight.

@@ -92,12 +92,14 @@ struct SmoothBand {
   template <int D>
   static double factor(const FacetInput<D>& input, const Facet<D>& facet) {
     double distance = 0;
+    double travel = 0;
     for (const int vertex : facet.vertices) {
       distance += input.level_sets.distance(vertex) / D;
+      travel += (input.local_travel.empty() ? input.travel : input.local_travel[vertex]) / D;
     }
     const double h =
         (detail::reach_size(input.mesh, facet.cells[0]) + detail::reach_size(input.mesh, facet.cells[1])) / 2;
-    const double cells_away = std::max(-distance, distance - input.travel) / h;
+    const double cells_away = std::max(-distance, distance - travel) / h;
     return detail::fade_out((cells_away - full_cells) / fading_cells);
   }
 };

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <cmath>
 #include <concepts>
 #include <functional>
 #include <ghostflow/core/policy_name.hpp>
@@ -22,6 +23,8 @@ struct FlowScales {
   double step_travel = 0;       ///< Δt V: how far a wall can move in a step.
   int layers = 1;               ///< L, from the facet policy.
   bool needs_grad_div = false;  ///< The element relies on heavy grad-div, as ScottVogelius does.
+  double rate = 0;  ///< ω: how fast the data change, against their own size. It is 0 in steady flow.
+  int degree = 2;   ///< The velocity's.
 
   /// Equal in every scale.
   friend bool operator==(const FlowScales&, const FlowScales&) = default;
@@ -33,6 +36,13 @@ struct FacetScales {
   std::array<double, 2> heights{};  ///< The cells' heights above it.
   /// To the nearest corner that points into the fluid; infinite if there is none within 12 cells.
   double corner_distance = 0;
+  /// From 0 if the walls near the facet are fixed, slide or only vibrate, to 1 if they travel through the
+  /// mesh.
+  double wall_motion = 0;
+  double corner_motion = 0;  ///< The same for the nearest corner.
+  double depth = 0;          ///< The signed distance from the nearest wall, positive in the solid.
+  double step_travel = 0;    ///< How far the walls near the facet can move across themselves in a step.
+  double reach = HUGE_VAL;   ///< How far from the nearest wall the farthest of its vertices is.
 };
 
 /// The whole coefficient of each term that a facet may carry.

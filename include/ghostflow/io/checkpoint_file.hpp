@@ -13,7 +13,6 @@
 namespace ghostflow::detail {
 
 inline constexpr std::string_view checkpoint_mark = "ghostflow checkpoint";
-inline constexpr std::uint32_t checkpoint_version = 1;
 
 /// Numbers are little-endian, and a text or a list follows its length.
 struct CheckpointWriter {
@@ -76,7 +75,7 @@ struct CheckpointReader {
 
 inline std::string checkpoint_bytes(SavedRun run) {
   CheckpointWriter writer{std::string(checkpoint_mark)};
-  writer(checkpoint_version, run);
+  writer(run.version, run);
   append_little_endian(writer.bytes, crc32(writer.bytes));
   return std::move(writer.bytes);
 }
@@ -90,13 +89,12 @@ inline SavedRun parse_checkpoint(std::string_view bytes) {
   CheckpointReader::require(crc32(content) ==
                             from_little_endian<std::uint32_t>(bytes.substr(content.size())));
   CheckpointReader reader{content.substr(checkpoint_mark.size())};
-  std::uint32_t version = 0;
-  reader(version);
-  if (version != checkpoint_version) {
-    fail("It has the format version {}, and this release reads {}. Use a later release.", version,
-         checkpoint_version);
-  }
   SavedRun run;
+  reader(run.version);
+  if (run.version < 1 || run.version > SavedRun::latest_version) {
+    fail("It has the format version {}, and this release reads 1 to {}. Use a later release.", run.version,
+         SavedRun::latest_version);
+  }
   reader(run);
   CheckpointReader::require(reader.bytes.empty());
   return run;

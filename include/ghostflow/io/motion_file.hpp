@@ -4,10 +4,11 @@
 #include <array>
 #include <filesystem>
 #include <ghostflow/core/error.hpp>
-#include <ghostflow/core/spline.hpp>
 #include <ghostflow/io/number_table.hpp>
 #include <ghostflow/shape/motion.hpp>
 #include <ghostflow/shape/rigid.hpp>
+#include <ghostflow/shape/tabled_path.hpp>
+#include <memory>
 #include <numbers>
 #include <optional>
 #include <string>
@@ -17,7 +18,7 @@
 namespace ghostflow {
 namespace detail {
 
-/// A spline through each column of a table of times and positions.
+/// Reads a table of times and positions.
 template <int D>
 class MotionTable {
  public:
@@ -55,29 +56,21 @@ class MotionTable {
       table.refuse(
           *first, "the table must have two times or more, from t = 0 or before. Add the rows that it lacks.");
     }
+    std::vector<Rigid> rows(times.size(), Rigid::Zero());
     for (const Column& column : columns_) {
-      std::vector<double> values;
-      for (auto row = first; row < end; ++row) {
-        values.push_back(table.number(*row, column.index) * column.unit - column.origin);
+      for (int i = 0; i < count(rows); ++i) {
+        rows[i][column.component] = table.number(first[i], column.index) * column.unit - column.origin;
       }
-      splines_.emplace_back(times, std::move(values));
     }
+    path.emplace(times, std::move(rows), text.name());
     last_time = times.back();
-  }
-
-  /// The displacement, and the angle.
-  Rigid operator()(double t) const {
-    Rigid values = Rigid::Zero();
-    for (int i = 0; i < count(columns_); ++i) {
-      values[columns_[i].component] = splines_[i](t);
-    }
-    return values;
   }
 
   [[nodiscard]] bool turns() const {
     return std::ranges::any_of(columns_, [](const Column& column) { return column.component >= 3; });
   }
 
+  std::optional<TabledPath> path;
   double last_time = 0;
 
  private:
@@ -157,7 +150,6 @@ class MotionTable {
 
   int time_column_ = 0;
   std::vector<Column> columns_;
-  std::vector<Spline> splines_;  ///< for each column
 };
 
 }  // namespace detail
@@ -169,14 +161,25 @@ template <int D>
 Motion<D> read_motion(const std::filesystem::path& path, const Vec<D>& centre = Vec<D>::Zero()) {
   detail::TextReader text(path);
   const detail::MotionTable<D> table(text, centre);
-  Motion<D> motion([table](double t) -> Vec<D> { return table(t).template head<D>(); });
+  detail::MotionParts<D> parts{.pivot = table.turns() ? std::optional(centre) : std::nullopt,
+                               .bounds = std::nullopt,
+                               .last_time = table.last_time,
+                               .notes = table.path->notes};
   if (table.turns()) {
-    motion = motion + turning<D>(centre, [table](double t) {
-               return detail::spin_of<D>(table(t).template tail<3>());
-             });
+    detail::require_finite("The centre of a turn", centre);
   }
-  detail::MotionParts<D> parts = detail::parts_of(motion);
-  parts.last_time = table.last_time;
+  parts.terms.emplace_back([rows = std::make_shared<const detail::TabledPath>(*table.path),
+                            turns = table.turns()](detail::Pose<D>& pose, double t, double time_scale) {
+    const auto shift = [&](double at) -> Vec<D> { return rows->for_slopes(at).template head<D>(); };
+    const auto angle = [&](double at) { return detail::spin_of<D>(rows->for_slopes(at).template tail<3>()); };
+    const detail::Rigid now = (*rows)(t);
+    pose.displacement += now.head<D>();
+    pose.velocity += detail::derivative(shift, t, time_scale);
+    if (turns) {
+      pose.angle = detail::spin_of<D>(now.tail<3>());
+      pose.angular_velocity = detail::angular_velocity_of<D>(angle, t, time_scale);
+    }
+  });
   return Motion<D>(std::move(parts));
 }
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdint>
 #include <ghostflow/core/error.hpp>
 #include <ghostflow/core/vector_field.hpp>
 #include <ghostflow/shape/dynamics.hpp>
@@ -13,7 +14,13 @@
 
 namespace ghostflow {
 
-/// A solid in the flow, with no slip on its wall.
+/// What a body's wall does to the fluid that touches it.
+enum class Wall : std::uint8_t {
+  no_slip,  ///< It carries the fluid along.
+  slip      ///< No fluid crosses it, and it has no shear.
+};
+
+/// A solid in the flow.
 template <int D>
 struct Body {
   std::string name{};  ///< What loads and output call it.
@@ -26,6 +33,7 @@ struct Body {
   /// mass.
   std::optional<Vec<D>> centre{};
   std::optional<Dynamics<D>> dynamics{};  ///< With it the body is free: forces move it.
+  Wall wall = Wall::no_slip;              ///< With slip, only the normal part of the wall's velocity counts.
 };
 
 // g++ 12 crashes on a list of bodies with members left out, {{.shape = s}}, unless it has met their defaults
@@ -49,6 +57,11 @@ bool changes_shape(const Body<D>& body) {
 template <int D>
 std::optional<MotionBounds> bounds_of(const Body<D>& body) {
   return changes_shape(body) || body.dynamics ? std::nullopt : parts_of(body.motion).bounds;
+}
+
+template <int D>
+bool is_still(const Body<D>& body) {
+  return bounds_of(body) && bounds_of(body)->period == 0;
 }
 
 template <int D>

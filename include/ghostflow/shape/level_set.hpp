@@ -11,11 +11,15 @@ namespace ghostflow::detail {
 /// One smooth piece of a shape, in the body's own frame. It is positive in the solid.
 template <int D>
 struct LevelSet {
-  std::function<double(const Vec<D>&, double)> function{};
+  using Function = std::function<double(const Vec<D>&, double)>;
+
+  Function function{};
   double sign = 1;  ///< -1 for a complement
   bool is_distance = false;
   bool is_flat = false;
   bool changes_with_time = false;
+  /// If given: the function to take in its place on cells of some size, or none if it suits them as it is.
+  std::function<Function(double)> smoothed_for{};
 
   double operator()(const Vec<D>& x, double t) const { return sign * function(x, t); }
 };

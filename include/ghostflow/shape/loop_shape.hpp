@@ -2,10 +2,12 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <ghostflow/core/spline.hpp>
 #include <ghostflow/core/vec.hpp>
 #include <ghostflow/shape/arcs.hpp>
 #include <ghostflow/shape/primitives.hpp>
+#include <ghostflow/shape/rough_outline.hpp>
 #include <ghostflow/shape/shape.hpp>
 #include <memory>
 #include <utility>
@@ -39,8 +41,37 @@ inline std::pair<double, Vec<2>> area_and_centroid(const Loop& loop) {
   return {area, loop[0] + moment / area};
 }
 
+inline LevelSet<2>::Function distance_from(Loop places) {
+  return [places = std::move(places)](const Vec<2>& x, double) {
+    double squared = places.empty() ? 1e200 : HUGE_VAL;
+    for (const Vec<2>& place : places) {
+      squared = std::min(squared, (x - place).squaredNorm());
+    }
+    return std::sqrt(squared);
+  };
+}
+
+/// Makes a level set of an outline anew, from the outline without its roughness.
+using Remake = std::function<LevelSet<2>::Function(const RoughOutline&)>;
+/// Gives a level set the means to be made anew.
+using Smoothing = std::function<Shape<2>(const Shape<2>&, const Remake&)>;
+
+inline Shape<2> as_it_is(const Shape<2>& shape, const Remake& /*remake*/) { return shape; }
+
+inline Smoothing smoothing_of(const Loop& loop, const std::vector<int>& turns) {
+  return [shared = std::make_shared<const Loop>(loop), turns](const Shape<2>& shape, const Remake& remake) {
+    ShapeParts<2> parts = parts_of(shape);
+    parts.level_sets[0].smoothed_for = [=](double cell) {
+      const RoughOutline outline(*shared, turns, least_corner_turn, cell);
+      return outline.is_rough() ? remake(outline) : nullptr;
+    };
+    return Shape<2>(std::move(parts));
+  };
+}
+
 /// Tells the penalty weights where the corners are, and sets the centre.
-inline Shape<2> finished(Shape<2> shape, const Loop& loop, const std::vector<int>& corners) {
+inline Shape<2> finished(Shape<2> shape, const Loop& loop, const std::vector<int>& corners,
+                         const Smoothing& smoothing = as_it_is) {
   for (const bool convex : {true, false}) {
     Loop places;
     for (const int i : corners) {
@@ -48,16 +79,19 @@ inline Shape<2> finished(Shape<2> shape, const Loop& loop, const std::vector<int
         places.push_back(loop[i]);
       }
     }
-    const auto distance = [places](const Vec<2>& x, double) {
-      double squared = HUGE_VAL;
-      for (const Vec<2>& place : places) {
-        squared = std::min(squared, (x - place).squaredNorm());
+    const auto remake = [convex](const RoughOutline& outline) {
+      Loop ends;
+      for (const Arc& arc : outline.arcs()) {
+        if (arc.ends_convex == convex) {
+          ends.push_back(arc.points.back());
+        }
       }
-      return std::sqrt(squared);
+      return distance_from(std::move(ends));
     };
     if (!places.empty()) {
       using enum ShapeTree::Operation;
-      shape = joined(shape, convex ? mark_convex : mark_concave, smooth_shape<2>(Vec<2>::Zero(), distance));
+      shape = joined(shape, convex ? mark_convex : mark_concave,
+                     smoothing(smooth_shape<2>(Vec<2>::Zero(), distance_from(places)), remake));
     }
   }
   ShapeParts<2> parts = parts_of(shape);
@@ -97,25 +131,33 @@ inline Shape<2> half_planes_shape(const Loop& loop) {
                 chain_shape(loop, second, first + count(loop)));
 }
 
-inline Shape<2> arcs_shape(const std::vector<Arc>& arcs) {
+inline LevelSet<2>::Function cornerless_depth(Loop loop) {
+  loop.push_back(loop.front());
+  return [line = std::make_shared<const Polyline>(std::move(loop))](const Vec<2>& x, double) {
+    return line->depth(x, line->nearest(x, line->whole()));
+  };
+}
+
+inline LevelSet<2>::Function arcs_depth(std::shared_ptr<const Arcs> arcs, Arcs::Role role) {
+  return [arcs = std::move(arcs), role](const Vec<2>& x, double) { return (*arcs)(role, x); };
+}
+
+inline Shape<2> arcs_shape(const std::vector<Arc>& arcs, const Smoothing& smoothing = as_it_is) {
   const auto shared = std::make_shared<const Arcs>(arcs);
   const auto level_set = [&](Arcs::Role role) {
-    return smooth_shape<2>(Vec<2>::Zero(),
-                           [shared, role](const Vec<2>& x, double) { return (*shared)(role, x); });
+    const auto remake = [role](const RoughOutline& outline) {
+      const std::vector<Arc> smooth = outline.arcs();
+      // With no corner, the three level sets are one and the same.
+      return smooth.empty() ? cornerless_depth(outline.smooth_loop())
+                            : arcs_depth(std::make_shared<const Arcs>(smooth), role);
+    };
+    return smoothing(smooth_shape<2>(Vec<2>::Zero(), arcs_depth(shared, role)), remake);
   };
   using enum ShapeTree::Operation;
   Shape<2> shape = joined(level_set(Arcs::Role::arriving), meet, level_set(Arcs::Role::leaving_convex));
   return std::ranges::all_of(arcs, &Arc::ends_convex)
              ? shape
              : joined(shape, join, level_set(Arcs::Role::leaving_concave));
-}
-
-inline Shape<2> cornerless_shape(Loop loop) {
-  loop.push_back(loop.front());
-  const auto line = std::make_shared<const Polyline>(std::move(loop));
-  return smooth_shape<2>(Vec<2>::Zero(), [line](const Vec<2>& x, double) {
-    return line->depth(x, line->nearest(x, line->whole()));
-  });
 }
 
 /// Half-planes are exact on any mesh, but each costs a pass over it. So they serve few sides with many
@@ -145,7 +187,10 @@ inline Shape<2> polygon_shape(const Loop& given) {
       arc.points.push_back(loop[i % count(loop)]);
     }
   }
-  return finished(arcs.empty() ? cornerless_shape(loop) : arcs_shape(arcs), loop, corners);
+  const Smoothing smoothing = smoothing_of(loop, corners);
+  return finished(
+      arcs.empty() ? smooth_shape<2>(Vec<2>::Zero(), cornerless_depth(loop)) : arcs_shape(arcs, smoothing),
+      loop, corners, smoothing);
 }
 
 /// Points of the spline through some points, by the length of their chords, close enough to be joined

@@ -10,6 +10,7 @@
 #include <ghostflow/shape/pose.hpp>
 #include <numbers>
 #include <optional>
+#include <string>
 #include <type_traits>
 #include <utility>
 #include <vector>
@@ -30,7 +31,8 @@ struct MotionParts {
   std::vector<std::function<void(Pose<D>&, double, double)>> terms{};
   std::optional<Vec<D>> pivot{};  ///< set if the motion turns
   std::optional<MotionBounds> bounds = MotionBounds{};
-  double last_time = HUGE_VAL;  ///< that it is known for
+  double last_time = HUGE_VAL;       ///< that it is known for
+  std::vector<std::string> notes{};  ///< what a solver warns of, such as a table that had to be mended
 };
 
 /// Fourth-order central differences, over a small part of `time_scale`.
@@ -38,6 +40,18 @@ template <class F>
 std::invoke_result_t<F, double> derivative(const F& f, double t, double time_scale) {
   const double step = time_scale / 16;
   return (8 * (f(t + step) - f(t - step)) - (f(t + 2 * step) - f(t - 2 * step))) / (12 * step);
+}
+
+/// From an angle as a function of time.
+template <int D, class F>
+Spin<D> angular_velocity_of(const F& angle, double t, double time_scale) {
+  const auto matrix = [&](double at) { return rotation_matrix<D>(angle(at)); };
+  const auto over = [&](double scale) {
+    return axial(Mat<D>(derivative(matrix, t, scale) * matrix(t).transpose()));
+  };
+  // A disc may turn many times in a step, and the differences must span a small angle.
+  const double turn = magnitude(over(time_scale / 1024)) * time_scale;
+  return over(time_scale / std::max(1.0, turn));
 }
 
 }  // namespace detail
@@ -73,6 +87,7 @@ class Motion {
       detail::fail("Two rotations cannot be added. Give their joint angle to one call of turning().");
     }
     sum.terms.insert(sum.terms.end(), other.terms.begin(), other.terms.end());
+    sum.notes.insert(sum.notes.end(), other.notes.begin(), other.notes.end());
     sum.last_time = std::min(sum.last_time, other.last_time);
     sum.pivot = sum.pivot ? sum.pivot : other.pivot;
     if (sum.bounds && other.bounds &&
@@ -180,10 +195,8 @@ Motion<D> turning(const Vec<D>& centre, std::function<Spin<D>(double)> angle) {
   detail::require_finite("The centre of a turn", centre);
   detail::MotionParts<D> parts{.pivot = centre, .bounds = std::nullopt};
   parts.terms.emplace_back([f = std::move(angle)](detail::Pose<D>& pose, double t, double time_scale) {
-    const auto matrix = [&](double at) { return detail::rotation_matrix<D>(f(at)); };
     pose.angle = f(t);
-    pose.angular_velocity =
-        detail::axial(Mat<D>(detail::derivative(matrix, t, time_scale) * matrix(t).transpose()));
+    pose.angular_velocity = detail::angular_velocity_of<D>(f, t, time_scale);
   });
   return Motion<D>(std::move(parts));
 }

@@ -17,6 +17,7 @@ struct ShapeParts {
   std::vector<LevelSet<D>> level_sets{};
   ShapeTree tree{};
   Vec<D> centre = Vec<D>::Zero();
+  bool is_adapted = false;  ///< a solver has changed a level set to suit its mesh
 };
 
 template <int D>

@@ -47,6 +47,50 @@ class ShapeTree {
     return fold<double>(leaf, [](Operation operation, double a, double b) { return apply(operation, a, b); });
   }
 
+  /// The level sets that can still change the shape's sign, given sign(i): 1, -1, or 0 where it is open.
+  template <class Sign>
+  [[nodiscard]] std::vector<int> deciding_leaves(const Sign& sign) const {
+    struct Branch {
+      double sign;
+      std::size_t first;  ///< of its leaves in the list
+    };
+    std::vector<int> open;
+    const auto leaf = [&](int i) {
+      const Branch branch{sign(i), open.size()};
+      if (branch.sign == 0) {
+        open.push_back(i);
+      }
+      return branch;
+    };
+    const auto combine = [&](Operation operation, Branch a, Branch b) {
+      const Branch both{apply(operation, a.sign, b.sign), a.first};
+      if (both.sign != 0 || operation >= Operation::mark_concave) {
+        open.resize(both.sign != 0 ? a.first : b.first);
+      }
+      return both;
+    };
+    static_cast<void>(fold<Branch>(leaf, combine));
+    return open;
+  }
+
+  /// The signs on two sides of a surface, and a level set that makes them differ if they do.
+  struct Crossing {
+    double behind;
+    double ahead;
+    int leaf;
+  };
+
+  /// The shape's, from those of its level sets. One that changes its sign where others hide it is passed
+  /// over.
+  template <class Leaf>
+  [[nodiscard]] Crossing crossing(const Leaf& leaf) const {
+    return fold<Crossing>(leaf, [](Operation operation, const Crossing& a, const Crossing& b) {
+      const double behind = apply(operation, a.behind, b.behind);
+      const double ahead = apply(operation, a.ahead, b.ahead);
+      return Crossing{behind, ahead, a.behind == behind && a.ahead == ahead ? a.leaf : b.leaf};
+    });
+  }
+
   /// Roughly how far it is to an edge or corner that points into the fluid, from the level sets' distances.
   /// Only an intersection or a mark makes one, and it counts only where it lies on the whole shape's surface.
   template <class Leaf>

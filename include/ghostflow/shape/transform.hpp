@@ -25,10 +25,20 @@ Shape<D> transformed(const Shape<D>& shape, const Transform<D>& transform) {
   const Mat<D> turn = detail::rotation_matrix<D>(transform.angle);
   detail::ShapeParts<D> parts = detail::parts_of(shape);
   parts.centre = transform.shift + transform.scale * turn * parts.centre;
-  for (detail::LevelSet<D>& level_set : parts.level_sets) {
-    level_set.function = [=, original = level_set.function](const Vec<D>& x, double t) {
+  using Function = typename detail::LevelSet<D>::Function;
+  const auto placed = [=](const Function& original) -> Function {
+    return [=](const Vec<D>& x, double t) {
       return transform.scale * original(turn.transpose() * (x - transform.shift) / transform.scale, t);
     };
+  };
+  for (detail::LevelSet<D>& level_set : parts.level_sets) {
+    level_set.function = placed(level_set.function);
+    if (level_set.smoothed_for) {
+      level_set.smoothed_for = [=, original = level_set.smoothed_for](double cell) {
+        const Function smooth = original(cell / transform.scale);
+        return smooth ? placed(smooth) : smooth;
+      };
+    }
   }
   return Shape<D>(std::move(parts));
 }
