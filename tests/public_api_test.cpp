@@ -166,6 +166,16 @@ TEST_CASE("public: steady flow with tractions and periodic sides") {
   CHECK(solver.velocity({0.5, 0.5}).x() == near(1.5));
 }
 
+TEST_CASE("public: a wall that slips") {
+  auto problem = stream(gf::half_space<2>({0, 0.23}, {0, 1}), {});
+  problem.bodies[0].wall_velocity.reset();
+  CHECK(problem.bodies[0].wall == gf::Wall::no_slip);
+  problem.bodies[0].wall = gf::Wall::slip;
+  gf::Solver solver{square(), problem, {}, gf::Steady{}};
+  solver.step();
+  CHECK(solver.velocity({0.5, 0.23}).x() == near(1));
+}
+
 TEST_CASE("public: free bodies") {
   const gf::TimeFunction<double> twist = [](double t) { return 0 * t; };
   const gf::Freedom slack = gf::Spring{.stiffness = 1, .damping = 1, .rest = 0};

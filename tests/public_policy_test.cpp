@@ -138,6 +138,28 @@ TEST_CASE("public: the built-in policies and their parameters") {
   CHECK(scaled.on_facet(flow, facet) == gf::FacetWeights{0.02, 0.05, 0.1, 0.5});
 }
 
+/// As Global, for a disc that crosses 0.01 in a step.
+struct Watchful {
+  static gf::FacetChoice select(const gf::FacetInput<2>& input) {
+    CHECK(std::ranges::max(input.local_travel) == Approx(input.travel).epsilon(0.01));
+    return {.elsewhere = 1};
+  }
+};
+
+struct WatchfulWeights : OwnWeights {
+  static gf::FacetWeights on_facet(const gf::FlowScales& flow, const gf::FacetScales& facet) {
+    if (flow.rate <= 0 || flow.degree != 2 || facet.corner_motion != 0 || facet.wall_motion > 1 ||
+        facet.reach < std::abs(facet.depth) - 1e-12 || facet.depth > 0.25 || facet.step_travel > 0.0101) {
+      throw gf::Error("The scales are not those of the disc.");
+    }
+    return OwnWeights::on_facet(flow, facet);
+  }
+};
+
+TEST_CASE("public: what policies learn of the walls nearby") {
+  CHECK(drag(Watchful{}, WatchfulWeights{}) == Approx(drag(gf::Global{}, gf::PaperWeights{})));
+}
+
 TEST_CASE("public: a backend on its own") {
   for (const auto use : {gf::FactorUse::kept, gf::FactorUse::passing, gf::FactorUse::exact}) {
     gf::SparseRows matrix(2, 2);

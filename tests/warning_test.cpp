@@ -1,4 +1,5 @@
 #include "support/flows.hpp"
+#include "support/scratch_folder.hpp"
 
 namespace warning_test {
 namespace {
@@ -42,6 +43,110 @@ TEST_CASE("walls that slide within a cell of each other are reported, and those 
   CHECK_THAT(tight[0], Contains(R"("wheel" and "shoe")"));
   CHECK(warnings_with(0.06, spin, {}).empty());
   CHECK(warnings_with(0.005, spin, spin).empty());
+}
+
+TEST_CASE("a gap of under a cell at the mesh's boundary is reported, and a body that rests there is not") {
+  CHECK(warnings_about(gf::ball<2>({0.5, 0.26}, 0.2)).empty());
+  CHECK(warnings_about(gf::ball<2>({0.5, 0.19}, 0.2)).empty());
+  CHECK(warnings_about(gf::box<2>({0.3, 0}, {0.7, 0.3})).empty());
+  const auto tight = warnings_about(gf::ball<2>({0.5, 0.21}, 0.2));
+  REQUIRE(tight.size() == 1);
+  CHECK_THAT(tight[0], Contains(R"(gap between "kite" and the boundary "bottom")"));
+}
+
+TEST_CASE("flow through a solid is reported, and a wall that is tight is not") {
+  const auto mesh = gf::box_mesh<2>({0, 0}, {2, 1}, 0.05);
+  const auto warnings_with = [&](double thickness) {
+    Warnings warnings;
+    gf::Solver<2> solver(mesh,
+                         {.fluid = {.viscosity = 1},
+                          .boundaries = {{"left", gf::Traction<2>{{100, 0}}},
+                                         {"right", gf::Outflow{}},
+                                         {"top", gf::Slip{}},
+                                         {"bottom", gf::Slip{}}},
+                          .bodies = {{"dam", gf::box<2>({0.7, -1}, {0.7 + thickness, 2})}}},
+                         warnings.settings(0), gf::Steady{});
+    solver.step();
+    return warnings.said;
+  };
+  const auto leaking = warnings_with(0.2);
+  REQUIRE(leaking.size() == 1);
+  CHECK_THAT(leaking[0], Contains("through the solid of \"dam\""));
+  CHECK(warnings_with(0.5).empty());
+}
+
+TEST_CASE("corners that make a small load waver are reported, and those in viscous flow are not") {
+  const auto mesh = gf::box_mesh<2>({-1.3, -1.3}, {1.3, 1.3}, 0.1);
+  const auto warnings_at = [&](double viscosity) {
+    Warnings warnings;
+    gf::Solver<2> solver(mesh,
+                         {.fluid = {.viscosity = viscosity},
+                          .boundaries = all_sides(mesh),
+                          .bodies = {{"block", gf::box<2>({-0.5, -0.5}, {0.5, 0.5}),
+                                      gf::rotation<2>({.angular_velocity = 2})}}},
+                         warnings.settings(0.01));
+    solver.step();
+    return warnings.said;
+  };
+  CHECK(warnings_at(1).empty());
+  const auto thin = warnings_at(1e-3);
+  REQUIRE(thin.size() == 1);
+  CHECK_THAT(thin[0], Contains("\"block\" may waver"));
+}
+
+TEST_CASE("a motion that jumps is refused, and one that the step does not resolve is reported") {
+  const auto mesh = unit_square(12);
+  Warnings warnings;
+  const auto solver_with = [&](const gf::Motion<2>& motion) {
+    return gf::Solver<2>(mesh,
+                         {.fluid = {.viscosity = 1},
+                          .boundaries = all_sides(mesh),
+                          .bodies = {{"kite", gf::ellipsoid<2>({0.5, 0.5}, {0.25, 0.2}), motion}}},
+                         warnings.settings(0.05));
+  };
+  for (const double when : {0.07, 0.1}) {
+    auto shifted = solver_with([=](double t) { return Point(0.1 * t, t > when ? 0.01 : 0); });
+    CHECK_THROWS_WITH(gf::run(shifted, 0.2), Contains("jumps by 0.01"));
+    auto turned = solver_with(gf::turning<2>({0.5, 0.5}, [=](double t) { return t > when ? 0.1 : 0; }));
+    CHECK_THROWS_WITH(gf::run(turned, 0.2), Contains("jumps by"));
+  }
+  double latest = 0;
+  auto controlled = solver_with([&](double) { return Point(0, latest); });
+  CHECK_THROWS_WITH(gf::run(controlled, 0.2, [&](const gf::Solver<2>&) { latest += 0.01; }),
+                    Contains("controller"));
+
+  auto reversed = solver_with([](double t) { return Point(0.2 * std::abs(t - 0.12), 0); });
+  gf::run(reversed, 0.2);
+  auto wrapped = solver_with(gf::turning<2>({0.5, 0.5}, [](double t) { return std::fmod(6.2 + t, 2 * pi); }));
+  gf::run(wrapped, 0.2);
+  CHECK(warnings.said.empty());
+
+  auto sudden = solver_with([](double t) { return Point(0, 0.01 * std::tanh((t - 0.07) / 1e-3)); });
+  gf::run(sudden, 0.2);
+  REQUIRE(warnings.said.size() == 1);
+  CHECK_THAT(warnings.said[0], Contains("Between t = 0.05 and 0.1"));
+}
+
+TEST_CASE("a rotation vector that wraps is unwrapped, and a coarse sine keeps its spline") {
+  ScratchFolder folder;
+  const gf::Vec<3> axis(0.6, 0, -0.8);
+  std::string turns = "t,angle_x,angle_y,angle_z\n";
+  for (int row = 0; row <= 40; ++row) {
+    const gf::Vec<3> angle = std::remainder(0.4 * row, 2 * pi) * axis;
+    turns += fmt::format("{},{},{},{}\n", 0.1 * row, angle.x(), angle.y(), angle.z());
+  }
+  const auto spin = gf::read_motion<3>(folder.write("turns.csv", turns));
+  CHECK(gf::detail::parts_of(spin).notes.size() == 1);
+  for (const double t : {0.1, 0.77, 2.33, 3.9}) {
+    CHECK((gf::detail::pose_of(spin, t, 0.01).angular_velocity - 4 * axis).norm() < 1e-8);
+  }
+  for (const int rows : {5, 6, 8}) {
+    std::string wave = "t,dy,angle\n";
+    for (int row = 0; row <= 2 * rows; ++row) {
+      wave += fmt::format("{},{},{}\n", row, std::sin(2 * pi * row / rows + 0.3), 7 * row);
+    }
+    CHECK(gf::detail::parts_of(gf::read_motion<2>(folder.write("wave.csv", wave))).notes.empty());
+  }
 }
 
 TEST_CASE("a level set with the wrong sign, and gravity that is given twice, are reported") {
