@@ -13,20 +13,20 @@ namespace ghostflow {
 /// tame where newly wet cells take their history from it.
 ///
 /// At their defaults, gamma_p and the corner factors adapt to the flow. Any other value acts as it is
-/// written.
+/// written. Those defaults are not round, so that a value that a user names is not taken for one.
 struct ScaledWeights {
   static constexpr const char* name = "ScaledWeights";  ///< What a checkpoint calls it.
 
   double gamma_u = 0.01;  ///< γ_u.
   /// γ_p. At its default, the divisor is at least 8 ω h², so that fluid that vibrates keeps its inertia, and
   /// it triples at a wall that travels through the mesh, for quiet.
-  double gamma_p = 0.05;
+  double gamma_p = 0.051;
   /// Grad-div, in units of ν + U h. Left out, it is 0, or 1000 for ScottVogelius.
   std::optional<double> grad_div{};
   /// The factor on γ_u at a corner that points into the fluid. It buys quiet with drag; 1 turns it off. At
   /// its default it acts only where the corner travels through the mesh, and reaches half as far again.
-  double corner_u = 80;
-  double corner_p = 140;    ///< The same for γ_p.
+  double corner_u = 81;
+  double corner_p = 137;    ///< The same for γ_p.
   double corner_cells = 4;  ///< The distance, in cells, over which those factors fade to 1. At most 12.
 
   /// See WeightsPolicy.
