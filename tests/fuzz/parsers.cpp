@@ -30,7 +30,7 @@ void parse(std::string_view parser, std::string bytes) {
   } else if (parser == "outline") {
     const OutlineParser outline(text);
   } else if (parser == "motion") {
-    MotionTable<2>(text, {0, 0})(0.5);
+    (*MotionTable<2>(text, {0, 0}).path)(0.5);
   } else if (parser == "surface") {
     parse_surface(bytes);
   } else if (parser == "checkpoint") {
