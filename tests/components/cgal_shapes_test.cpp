@@ -53,7 +53,11 @@ double depth(const gf::Shape<D>& shape, const gf::Vec<D>& x) {
 template <int D>
 double volume_of(const gf::Shape<D>& shape, const gf::Vec<D>& lower, const gf::Vec<D>& upper, int cells) {
   const auto mesh = gf::box_mesh<D>(lower, upper, (upper - lower).maxCoeff() / cells);
-  return gf::detail::CavityMoments<D>(~shape, lower).over(mesh, {})(D, D);
+  double volume = 0;
+  for (const gf::Mat<D + 1>& moments : gf::detail::CavityMoments<D>(~shape, lower).by_cell(mesh, {})) {
+    volume += moments(D, D);
+  }
+  return volume;
 }
 
 TEST_CASE("random polygons hold the points that they should, with few corners or many") {
