@@ -2,7 +2,7 @@
 # Sourced by the run scripts: installs the packages they need and builds their programs.
 
 GHOSTFLOW_ROOT=$(CDPATH='' cd -- "$(dirname -- "${BASH_SOURCE[0]}")/.." && pwd)
-GHOSTFLOW_BUILD_PACKAGES=(g++ cmake ninja-build libeigen3-dev libfmt-dev libcli11-dev nlohmann-json3-dev)
+GHOSTFLOW_BUILD_PACKAGES=(g++ cmake ninja-build libeigen3-dev libfmt-dev libcli11-dev nlohmann-json3-dev zlib1g-dev)
 # shellcheck disable=SC2034 # It is for the scripts that source this one.
 GHOSTFLOW_PICTURE_PACKAGES=(python3 python3-numpy python3-matplotlib python3-meshio)
 # shellcheck disable=SC2034 # The same. With the cgal component, the case files' driver is built too.
@@ -113,7 +113,7 @@ build_programs() {
   (
     # The runs of a parameter sweep start together and share this folder.
     if has_command flock; then flock 9; fi
-    configure_build "$folder" -DGHOSTFLOW_NATIVE=ON -DGHOSTFLOW_BUILD_TESTS=OFF \
+    configure_build "$folder" -DGHOSTFLOW_NATIVE=ON -DGHOSTFLOW_BUILD_EXAMPLES=ON -DGHOSTFLOW_BUILD_TESTS=OFF \
       -DGHOSTFLOW_COMPONENTS="${GHOSTFLOW_WITH:-}" &&
       quietly cmake --build "$folder" --parallel "$(build_jobs)" --target "$@"
   ) 9>"$folder/lock"

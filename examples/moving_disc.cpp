@@ -135,6 +135,7 @@ void simulate(driver::Options options, int level, int time_level) {
   }
   auto solver = driver::make_solver(mesh, problem, options);
 
+  const auto lock = driver::take_over_folder(options.output.folder);
   driver::Results results(options);
   ErrorHistory errors;
   gf::run(solver, options.end_time, results, errors, gf::Progress{});

@@ -43,6 +43,7 @@ void simulate(driver::Options options, const std::string& shape, const gf::Outfl
   const auto mesh = driver::make_mesh(channel::lower(), channel::upper(), problem.bodies, options);
   auto solver = driver::make_solver(mesh, problem, options);
 
+  const auto lock = driver::take_over_folder(options.output.folder);
   driver::Results results(options);
   std::optional<gf::detail::OutputFile> wall_log;
   if (logs_wall_pressure) {

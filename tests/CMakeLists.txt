@@ -4,6 +4,12 @@ list(TRANSFORM GHOSTFLOW_COMPONENTS PREPEND ghostflow:: OUTPUT_VARIABLE componen
 list(LENGTH sources source_count)
 math(EXPR batch_size "(${source_count} + 1) / 2")
 
+# Without this, version 2 would pass a case whose name it reads as a pattern, and never run it.
+find_package(Catch2 QUIET)
+if(Catch2_VERSION VERSION_LESS 3)
+  set(must_run --warn NoTests)
+endif()
+
 # Catch's runner does no heavy work, and compiles faster without optimisation.
 set(skip_code 77)
 add_library(ghostflow_test_runner OBJECT main.cpp)
@@ -23,7 +29,7 @@ if(NOT GHOSTFLOW_SANITIZE)
   target_link_libraries(sanitized_tests PRIVATE
                         ghostflow::ghostflow ghostflow_sanitizers lean_sanitizers Catch2::Catch2 ghostflow_test_runner)
   target_compile_options(sanitized_tests PRIVATE -Og -w)
-  add_test(NAME sanitized_subset COMMAND sanitized_tests --warn NoTests "[sanitized]")
+  add_test(NAME sanitized_subset COMMAND sanitized_tests ${must_run} "[sanitized]")
   set_tests_properties(sanitized_subset PROPERTIES COST 100)
 endif()
 
@@ -60,8 +66,7 @@ if(TARGET ghostflow::petsc)
 endif()
 
 include("${Catch2_DIR}/Catch.cmake")
-# Without NoTests, a case whose name Catch reads as a pattern would pass without having run.
-catch_discover_tests(ghostflow_tests EXTRA_ARGS --warn NoTests PROPERTIES SKIP_RETURN_CODE ${skip_code})
+catch_discover_tests(ghostflow_tests EXTRA_ARGS ${must_run} PROPERTIES SKIP_RETURN_CODE ${skip_code})
 
 # The Python tests.
 get_target_property(python Python3::Interpreter LOCATION)

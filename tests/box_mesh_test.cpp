@@ -1,8 +1,8 @@
-#include <catch2/catch.hpp>
 
 #include <ghostflow/mesh/box_mesh.hpp>
 #include <random>
 
+#include "support/catch.hpp"
 #include "support/mesh_checks.hpp"
 
 namespace box_mesh_test {

@@ -55,6 +55,29 @@ for name in sys.argv[1:]:
     print(reader.GetOutput().GetPointData().GetArray("velocity").GetRange(-1)[1])
 """
 
+# This prints the integral of the pressure times the x of the normal that VTK finds, for a wall's frame. A segment
+# counts as a triangle of height 2, which has the segment's length as its area.
+PRESSURE_FORCE_WITH_VTK = """
+import sys
+from vtkmodules.vtkCommonDataModel import vtkTriangle
+from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
+reader = vtkXMLUnstructuredGridReader()
+reader.SetFileName(sys.argv[1])
+reader.Update()
+wall = reader.GetOutput()
+force = 0
+for index in range(wall.GetNumberOfCells()):
+    cell = wall.GetCell(index)
+    ids = [cell.GetPointId(i) for i in range(cell.GetNumberOfPoints())]
+    corners = [wall.GetPoint(i) for i in ids]
+    corners += [(*corners[0][:2], 2)] if len(ids) == 2 else []
+    normal = [0, 0, 0]
+    vtkTriangle.ComputeNormal(*corners, normal)
+    pressure = sum(wall.GetPointData().GetArray("pressure").GetValue(i) for i in ids) / len(ids)
+    force += pressure * vtkTriangle.TriangleArea(*corners) * normal[0]
+print(force)
+"""
+
 
 class WithCase(unittest.TestCase):
     def setUp(self):

@@ -31,15 +31,17 @@ TEST_CASE("named weights keep their formulas, and the default's corner term spar
 
 TEST_CASE("a sphere that vibrates by a hundred-thousandth of a cell has its added mass") {
   const double omega = 2 * pi * 100;
+  // A quarter of it, between two planes of symmetry.
   const gf::Problem<3> problem{.fluid = {.density = 1000, .viscosity = 1e-3},
+                               .boundaries = {{"bottom", gf::Slip{}}, {"back", gf::Slip{}}},
                                .bodies = {{"ball", gf::ball<3>({0, 0, 0}, 0.05),
                                            gf::oscillation<3>({.amplitude = {2e-7, 0, 0}, .frequency = 100})},
                                           {"tank", ~gf::ball<3>({0, 0, 0}, 0.1)}},
                                .start = gf::Rest{}};
-  gf::Solver solver(gf::box_mesh<3>({-0.11, -0.11, -0.11}, {0.11, 0.11, 0.11}, 0.02), problem, silent(1e-4));
+  gf::Solver solver(gf::box_mesh<3>({-0.11, 0, 0}, {0.11, 0.11, 0.11}, 0.0125), problem, silent(1e-4));
   gf::run(solver, 3e-4);
   const double added_mass = 1000 * 2 * pi / 3 * std::pow(0.05, 3) * 10 / 7;
-  CHECK(solver.load("ball").force.x() ==
+  CHECK(4 * solver.load("ball").force.x() ==
         Approx(added_mass * 2e-7 * omega * omega * std::cos(omega * 3e-4)).epsilon(0.03));
 }
 
@@ -122,7 +124,7 @@ TEST_CASE("a motion gives the same forces as a built-in, a function and a table,
                           {.fluid = {.viscosity = 0.1},
                            .boundaries = all_sides(mesh),
                            .bodies = {{"body", gf::box<2>({0.9, 0.3}, {1.35, 0.7}), motion}}},
-                          silent(0.005)},
+                          {.time_step = 0.005}},
                          60);
   };
   const auto built_in =

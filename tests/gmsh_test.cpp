@@ -1,8 +1,8 @@
-#include <catch2/catch.hpp>
 
 #include <ghostflow/io/gmsh.hpp>
 #include <random>
 
+#include "support/catch.hpp"
 #include "support/mesh_checks.hpp"
 #include "support/scratch_folder.hpp"
 #include "support/shared_files.hpp"
@@ -96,7 +96,7 @@ TEST_CASE("An MSH file that cannot be read is refused with the cause", "[gmsh]")
   const auto [from, to, message] = GENERATE(table<std::string, std::string, std::string>({
       {"2.2 0 8", "4 0 8", "line 2: this is MSH 4, and only"},
       {"2.2 0 8", "2.2 1 8", "binary header is damaged"},
-      {"8 2 2 5 1", "8 99 2 5 1", "element type 99"},
+      {"8 2 2 5 1", "8 999 2 5 1", "element type 999"},
       {"$MeshFormat", "solid", "expected $MeshFormat, but found \"solid\""},
       {"$Nodes\n5", "$Nodes\n99999999999", "declares 99999999999 entries"},
       {"$Nodes\n5", "$Nodes\n4", "declares 4 entries, but has 5"},

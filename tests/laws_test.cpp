@@ -1,10 +1,11 @@
 // A few dozen scenes of benchmarks/run laws.
 
-#include <catch2/catch.hpp>
 #include <cstdint>
 #include <laws/draws.hpp>
 #include <laws/outcome.hpp>
 #include <string>
+
+#include "support/catch.hpp"
 
 namespace laws_test {
 namespace {

@@ -1,11 +1,12 @@
-// Catch's runner, plus the skipping that Catch 2 lacks: cases tagged [shared] read reference data from the
+// Catch's runner, plus the skipping that Catch2 2 lacks: cases tagged [shared] read reference data from the
 // folder that GHOSTFLOW_SHARED names, and are left out if it names none.
 
 #define CATCH_CONFIG_RUNNER
 #include <algorithm>
-#include <catch2/catch.hpp>
 #include <cstdlib>
 #include <iostream>
+
+#include "support/catch.hpp"
 
 namespace {
 
@@ -14,6 +15,15 @@ bool has_shared_data() {
   return folder != nullptr && *folder != '\0';
 }
 
+#if CATCH_VERSION_MAJOR >= 3
+bool needs_shared_data(const Catch::TestCaseHandle& test) {
+  return test.getTestCaseInfo().tagsAsString().find("[shared]") != std::string::npos;
+}
+
+bool only_lists(const Catch::ConfigData& options) {
+  return options.listTests || options.listTags || options.listReporters || options.listListeners;
+}
+#else
 bool needs_shared_data(const Catch::TestCase& test) {
   return std::ranges::find(test.lcaseTags, "shared") != test.lcaseTags.end();
 }
@@ -21,6 +31,7 @@ bool needs_shared_data(const Catch::TestCase& test) {
 bool only_lists(const Catch::ConfigData& options) {
   return options.listTests || options.listTestNamesOnly || options.listTags || options.listReporters;
 }
+#endif
 
 }  // namespace
 

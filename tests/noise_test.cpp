@@ -1,6 +1,7 @@
-#include <catch2/catch.hpp>
 
 #include <ghostflow/post/noise.hpp>
+
+#include "support/catch.hpp"
 
 namespace noise_test {
 namespace {

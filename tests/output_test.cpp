@@ -1,8 +1,8 @@
-#include <catch2/catch.hpp>
 
 #include <cstdio>
 #include <ghostflow/ghostflow.hpp>
 
+#include "support/catch.hpp"
 #include "support/scratch_folder.hpp"
 
 namespace output_test {

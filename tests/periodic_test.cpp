@@ -66,10 +66,15 @@ TEST_CASE("periodic: a body that passes through the sides feels what one at rest
                     .motion = gf::translation<2>(body_velocity) + gf::rotation<2>({centre, 2})}},
         .start = gf::VectorField<2>(Point(stream + body_velocity))};
     gf::Solver solver(tile(0.05), problem, {.time_step = 0.01});
-    gf::run(solver, 0.5);
+    gf::run(solver, 0.4);
+    gf::Load<2> mean;  // since a corner's load wavers from step to step
+    gf::run(solver, 0.5, [&](const gf::Solver<2>& now) {
+      mean.force += now.load("body").force / 10;
+      mean.torque += now.load("body").torque / 10;
+    });
     CHECK((solver.kinematics("body").position - centre - 0.5 * body_velocity).norm() < 1e-12);
     CHECK(solver.statistics().fallback_steps == 0);
-    return solver.load("body");
+    return mean;
   };
   const auto at_rest = load(gf::ball<2>({0.5, 0.5}, 0.2), {0.5, 0.5}, {0, 0});
   const Point start(0.3, 0.25);
@@ -79,7 +84,7 @@ TEST_CASE("periodic: a body that passes through the sides feels what one at rest
     return gf::box<2>(centre.array() - 0.17, centre.array() + 0.17);
   };
   CHECK(load(square(start), start, -stream).torque ==
-        Approx(load(square({0.5, 0.5}), {0.5, 0.5}, {0, 0}).torque).epsilon(0.05));
+        Approx(load(square({0.5, 0.5}), {0.5, 0.5}, {0, 0}).torque).epsilon(0.02));
   CHECK(passing.torque == Approx(at_rest.torque).epsilon(0.01));
 }
 

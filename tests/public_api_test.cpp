@@ -1,10 +1,9 @@
 // Every public name that a user meets, used as a user would. Released programs look like this, so add to it,
 // and change nothing in it. public_policy_test.cpp has those for a policy's author.
 
-#include <catch2/catch.hpp>
-
 #include <ghostflow/ghostflow.hpp>
 
+#include "support/catch.hpp"
 #include "support/scratch_folder.hpp"
 
 namespace public_api_test {
@@ -108,6 +107,8 @@ TEST_CASE("public: motions") {
   ScratchFolder folder;
   CHECK(at_start(gf::read_motion<2>(folder.write("path.csv", "t,dx\n0,0\n1,1\n2,2\n"), {0.4, 0.5}))
             .velocity.x() == near(1));
+  const gf::MotionScales scales{.time_scale = 2, .length_scale = 0.5};
+  CHECK(at_start(gf::read_motion<2>(folder / "path.csv", {0.4, 0.5}, scales)).velocity.x() == near(0.25));
 }
 
 TEST_CASE("public: a solver's answers") {

@@ -1,9 +1,9 @@
 // Every public name of the policies, used as their authors and users would. Add to it, and change nothing in
 // it.
 
-#include <catch2/catch.hpp>
-
 #include <ghostflow/ghostflow.hpp>
+
+#include "support/catch.hpp"
 
 namespace public_policy_test {
 namespace {

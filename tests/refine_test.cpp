@@ -1,4 +1,3 @@
-#include <catch2/catch.hpp>
 
 #include <ghostflow/geometry/refine_near.hpp>
 #include <ghostflow/mesh/box_mesh.hpp>
@@ -6,6 +5,7 @@
 #include <ghostflow/shape/primitives.hpp>
 #include <random>
 
+#include "support/catch.hpp"
 #include "support/mesh_checks.hpp"
 
 namespace refine_test {

@@ -146,6 +146,44 @@ TEST_CASE("a checkpoint that is damaged, or from another run, is refused") {
   refusal(solver_of(other), good, "another list of bodies");
 }
 
+TEST_CASE("a checkpoint is refused once a body is turned or held elsewhere") {
+  const ScratchFolder folder;
+  const auto with_shape = [](double angle) {
+    auto given = problem();
+    const auto shape = gf::ellipsoid<2>({0, 0}, {0.28, 0.2}) | gf::ball<2>({0.1, 0.05}, 0.2);
+    given.bodies[0].shape = gf::transformed(shape, {.angle = angle, .shift = {0.4, 0.5}});
+    return given;
+  };
+  auto first = solver_of(with_shape(0));
+  gf::run(first, 3 * 0.015);
+  gf::save_checkpoint(folder / "saved", first);
+  for (const double angle : {0.1, std::numbers::pi / 2, std::numbers::pi}) {
+    auto turned = solver_of(with_shape(angle));
+    CHECK_THROWS_WITH(gf::load_checkpoint(folder / "saved", turned), Contains("other shapes or places"));
+  }
+  auto given = with_shape(0);
+  given.bodies[1].dynamics = gf::Dynamics<2>{.density = 6, .rotation = gf::Fixed{}};
+  auto held = solver_of(given);
+  CHECK_THROWS_WITH(gf::load_checkpoint(folder / "saved", held), Contains("\"free\" stood elsewhere"));
+}
+
+TEST_CASE("a resumed table keeps its good rows whatever lies between them and names each gap") {
+  const auto [kept, dropped, fault] = GENERATE(table<std::string, std::string, std::string>({
+      {"1,a,0\n2,a,0\n3,a,0\n4,a,0\n", "5,a,0\n6,a", ""},
+      {"\n1,a,0\r\n\r\n2,a,0\n,,\n3,a,0\n4,a,0", "", ""},
+      {"1,a,0\n2,a,0\nsee \"this\n3,a,0\n4,a,0\n", "5,a,0\n", "first on line 3"},
+      {"1,a,0\n2,a,0\n4,a,0\n", "", "after t = 2 and before t = 4"},
+      {"3,a,0\n4,a,0\n", "", "after t = 0 and before t = 3"},
+      {"1,a,0\n2,a,0\n", "3,a", "after t = 2 and up to the checkpoint at t = 4"},
+      {"", "", "after t = 0 and up to the checkpoint"},
+  }));
+  CAPTURE(kept);
+  const gf::detail::OldRows rows(kept + dropped, 0, 3, {.time = 4, .step = 4});
+  CHECK(rows.end() == kept.size());
+  CHECK(rows.faults().size() == (fault.empty() ? 0 : 1));
+  CHECK_THAT(fmt::format("{}", fmt::join(rows.faults(), "")), Contains(fault));
+}
+
 TEST_CASE("a solver refuses to step past the end of a motion's table") {
   auto given = problem();
   given.bodies[0].motion = gf::read_motion<2>(ScratchFolder().write("path.csv", "t,dy\n0,0\n0.03,0.01\n"));

@@ -55,8 +55,8 @@ TEST_CASE("the band's factor serves several short steps, and the forces are stil
   gf::Solver solver(mesh, channel.problem(), {.time_step = 0.002}, gf::Global{}, CountingBackend{&sizes});
   gf::Solver newton(mesh, channel.problem(), {.time_step = 0.002, .method = gf::Method::newton},
                     gf::Global{});
-  gf::run(solver, 0.008);
-  gf::run(newton, 0.008);
+  gf::run(solver, 0.04);  // just after the start, the weights change quickly
+  gf::run(newton, 0.04);
   sizes.clear();
   const double departure =
       difference(force_history(std::move(solver), 8), force_history(std::move(newton), 8));

@@ -81,6 +81,12 @@ class OscillatingBody(DriverCase):
         history = read_csv(self.out / "forces.csv")
         return np.array([history["fx"], history["fy"]])
 
+    def test_it_says_when_it_replaces_results(self) -> None:
+        command = [Path(os.environ["GHOSTFLOW_PROGRAMS"], self.program), *TINY.split(), "--out", self.out]
+        for replaces in [False, True]:
+            result = subprocess.run(command, capture_output=True, text=True, check=True)
+            self.assertEqual("Replacing the results of an earlier run" in result.stderr, replaces)
+
     def test_a_short_run_leaves_its_history_and_summary(self) -> None:
         summary = self.summary(f"{TINY} --wall-pressure --vtk-every 0")
         self.assertEqual((summary["steps"], summary["noise_max"], summary["noise_mean"]), (3, None, None))

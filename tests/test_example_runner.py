@@ -80,6 +80,10 @@ class ExampleRunner(unittest.TestCase):
                 self.assertEqual(self.pictures(), 0)
                 self.assertNotIn("flow.pvd", output)
 
+    def test_an_example_without_flags_says_that_it_replaces_results(self) -> None:
+        self.assertNotIn("Replacing", self.run_example("plain"))
+        self.assertIn("Replacing the results of an earlier run in out/plain", self.run_example("plain"))
+
     def test_help_leaves_earlier_results_alone(self) -> None:
         self.run_example("driver")
         output = self.run_example("driver", "--help")

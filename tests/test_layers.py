@@ -19,8 +19,10 @@ LAYERS = [
 ]
 ROW = {folder: row for row, folders in enumerate(LAYERS) for folder in folders}
 
-# Eigen, fmt, the C++ standard library, OpenMP, compiler intrinsics and POSIX.
-ALWAYS_AVAILABLE = r"Eigen/\w+(?<!Support)|fmt/\w+\.h|[a-z_]+|omp\.h|\w+intrin\.h|unistd\.h|sys/\w+\.h"
+# Eigen, fmt, the C++ standard library and compiler intrinsics; then the system's, and zlib.
+ALWAYS_AVAILABLE = (
+    r"Eigen/\w+(?<!Support)|fmt/\w+\.h|[a-z_]+|(\w+intrin|omp|zlib|unistd|fcntl|sys/\w+|io|share)\.h"
+)
 
 GRAPH = read_include_graph()
 INCLUDES = [(header, name) for header, names in GRAPH.items() if header != UMBRELLA for name in names]

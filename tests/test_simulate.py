@@ -11,7 +11,7 @@ from xml.etree import ElementTree
 
 import meshio
 
-from case_runs import CASE, READ_WITH_VTK, WithCase
+from case_runs import CASE, PRESSURE_FORCE_WITH_VTK, READ_WITH_VTK, WithCase
 from source_tree import ROOT
 
 
@@ -169,6 +169,9 @@ class Simulate(WithCase):
             fluid_size, speed, wall_size, _ = map(float, result.stdout.split())
             self.assertAlmostEqual((2 - fluid_size) / solid, 1, delta=0.1)
             self.assertAlmostEqual(wall_size / wall, 1, delta=0.1)
+            command = [ROOT / ".build/vtk/bin/python", "-c", PRESSURE_FORCE_WITH_VTK, frames[1]]
+            force = float(subprocess.run(command, capture_output=True, text=True, check=True).stdout)
+            self.assertAlmostEqual(force / float(self.rows()[-1]["pressure_fx"]), 1, delta=0.08)
             speeds = (meshio.read(frames[0]).point_data["velocity"] ** 2).sum(axis=1) ** 0.5
             self.assertAlmostEqual(speed, speeds.max(), delta=1e-5)
             subprocess.run(

@@ -1,9 +1,9 @@
 // Coarse versions of benchmarks/run validation.
 
-#include <catch2/catch.hpp>
-
 #include <validation/free_bodies.hpp>
 #include <validation/limits.hpp>
+
+#include "support/catch.hpp"
 
 namespace validation_test {
 namespace {
@@ -60,7 +60,7 @@ TEST_CASE("validation: free bodies in the plane") {
   check("spring", 2, {0.01, 0.06});
 }
 
-TEST_CASE("validation: a settling sphere") { check("settling-e2", 2.6, {0.12}); }
+TEST_CASE("validation: a settling sphere") { check("settling-e2", 2, {0.05}); }
 
 TEST_CASE(
     "validation: shorter steps put spikes into a settling disc's acceleration only with the narrow band") {

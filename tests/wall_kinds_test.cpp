@@ -116,6 +116,33 @@ TEST_CASE("a wall on a side with no condition stays, and one that hides an inlet
   CHECK_THROWS_WITH(gf::run(late_piston, 1), Contains("has moved off"));
 }
 
+TEST_CASE("a floor that lies within a cell of a slip side has Couette's shear") {
+  const auto mesh = gf::box_mesh<2>({0, 0}, {1, 1}, 0.1);
+  const gf::VectorField<2> shear = [](const Point& x) { return Point(x.y() - 0.04, 0); };
+  gf::Problem<2> problem{.fluid = {.viscosity = 2},
+                         .boundaries = all_sides(mesh, shear),
+                         .bodies = {{"floor", gf::half_space<2>({0, 0.04}, {0, 1})}}};
+  std::ranges::find(problem.boundaries, "bottom", &gf::Boundary<2>::name)->condition = gf::Slip{};
+  CHECK(solved(mesh, problem).load("floor").force.x() == Approx(2).epsilon(1e-5));
+}
+
+TEST_CASE("a container that loses its walls to the mesh's sides is reported") {
+  const auto mesh = gf::box_mesh<2>({0, 0}, {1, 1}, 0.1);
+  const gf::Shape<2> tank = ~gf::box<2>({0, 0}, {1, 1});
+  const auto said_of = [&](const gf::Motion<2>& motion) {
+    std::string said;
+    const gf::Solver<2> solver(
+        mesh,
+        {.fluid = {.viscosity = 1},
+         .boundaries = all_sides(mesh, gf::VectorField<2>(1, 0)),
+         .bodies = {{"tank", tank, motion}}},
+        {.time_step = 1e-3, .on_warning = [&](const std::string& message) { said += message; }});
+    return said;
+  };
+  CHECK_THAT(said_of({}), Contains("no effect and no load"));
+  CHECK_THAT(said_of(gf::translation<2>({1, 0})), Contains("moves out of the mesh"));
+}
+
 TEST_CASE("a cell whose vertices all lie on a container's wall is fluid") {
   for (const double half : {0.25, 0.3}) {
     const gf::Shape<2> container = [=](const Point& x) {

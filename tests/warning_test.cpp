@@ -54,6 +54,48 @@ TEST_CASE("a gap of under a cell at the mesh's boundary is reported, and a body 
   CHECK_THAT(tight[0], Contains(R"(gap between "kite" and the boundary "bottom")"));
 }
 
+TEST_CASE("a level set that the cells misplace is reported, and its root is not") {
+  const auto mesh = gf::box_mesh<2>({-1, -1}, {1, 1}, 0.16);
+  const double area = 3.9138 * 0.25;  // 4 Γ(9/8)²/Γ(5/4) for each unit square
+  for (const double power : {1.0, 0.125}) {
+    const gf::Shape<2> shape = [=](const Point& x) {
+      return 1 - std::pow((2 * x.array()).pow(8).sum(), power);
+    };
+    Warnings warnings;
+    gf::Solver solver(mesh,
+                      {.fluid = {.viscosity = 1},
+                       .boundaries = all_sides(mesh),
+                       .bodies = {{"block", shape}},
+                       .body_force = gf::VectorField<2>(0, -1)},
+                      warnings.settings(0.1));
+    solver.step();
+    const bool is_right = std::abs(solver.load("block").force.y() / area - 1) < 0.04;
+    CHECK(is_right == (power < 1));
+    REQUIRE(warnings.said.size() == (is_right ? 0 : 1));
+    CHECK((is_right || warnings.said[0].find("misplace the wall of \"block\"") != std::string::npos));
+  }
+}
+
+TEST_CASE("a step in which a wall crosses several cells is reported, unless the fluid goes along") {
+  const auto mesh = gf::box_mesh<2>({0, 0}, {2, 1}, 0.05);
+  const auto reports = [&](double time_step, double stream) {
+    const auto along = [=](const Point&, double) { return Point(stream, 0); };
+    Warnings warnings;
+    gf::Solver<2> solver(mesh,
+                         {.fluid = {.viscosity = 1},
+                          .boundaries = all_sides<2>(mesh, along),
+                          .bodies = {{"disc", gf::ball<2>({0.7, 0.5}, 0.25), gf::translation<2>({1, 0})}}},
+                         warnings.settings(time_step));
+    solver.step();
+    return std::ranges::count_if(warnings.said, [](const std::string& said) {
+      return said.find("cells in a step") != std::string::npos;
+    });
+  };
+  CHECK(reports(0.12, 0) == 1);
+  CHECK(reports(0.04, 0) == 0);
+  CHECK(reports(0.12, 1) == 0);
+}
+
 TEST_CASE("flow through a solid is reported, and a wall that is tight is not") {
   const auto mesh = gf::box_mesh<2>({0, 0}, {2, 1}, 0.05);
   const auto warnings_with = [&](double thickness) {

@@ -14,7 +14,13 @@ namespace driver {
 /// Its parts add up. `centre` is the body's, which a turn is about unless it names another.
 template <int D>
 gf::Motion<D> read_motion(const Entry& entry, gf::Vec<D> centre) {
-  entry.allow({"displacement", "velocity", "oscillation", "angle", "angular_velocity", "centre", "file"});
+  entry.allow({"displacement", "velocity", "oscillation", "angle", "angular_velocity", "centre", "file",
+               "time_scale", "length_scale"});
+  for (const Entry& scale : {entry["time_scale"], entry["length_scale"]}) {
+    if (!entry["file"]) {
+      scale.forbid("it scales the columns of a file, and this motion has none.");
+    }
+  }
   centre = entry["centre"].maybe_vector<D>().value_or(centre);
   gf::Motion<D> motion;
   for (const Entry& part : entry.entries()) {
@@ -33,7 +39,9 @@ gf::Motion<D> read_motion(const Entry& entry, gf::Vec<D> centre) {
       } else if (name == "angular_velocity") {
         motion = motion + gf::rotation<D>({centre, part.spin_or_zero<D>()});
       } else if (name == "file") {
-        motion = motion + gf::read_motion<D>(part.path(), centre);
+        motion = motion + gf::read_motion<D>(
+                              part.path(), centre,
+                              {entry["time_scale"].maybe_positive(), entry["length_scale"].maybe_positive()});
       }
     });
   }

@@ -10,6 +10,7 @@
 #include "driver/results.hpp"
 #include "driver/scheme.hpp"
 #include "entry.hpp"
+#include "memory_need.hpp"
 #include "meshes.hpp"
 
 namespace driver {
@@ -22,26 +23,9 @@ struct Case {
   int checkpoint_every = 0;
   std::vector<gf::Probe<D>> probes{};
   Names surfaces{};
+  Names walls{};  ///< all boundaries and bodies
+  Paths inputs{};
 };
-
-inline toml::table parse_toml(const std::filesystem::path& file) {
-  constexpr std::size_t most_bytes = 10'000'000;
-  const std::string text = gf::detail::decoded(gf::detail::read_bytes(file));
-  if (text.size() > most_bytes) {
-    gf::detail::fail(
-        "{} has {} bytes, and the limit for a case file is {}. Put long lists of points in files of their "
-        "own.",
-        file.string(), text.size(), most_bytes);
-  }
-  try {
-    return toml::parse(text);
-  } catch (const toml::parse_error& error) {
-    gf::detail::fail(
-        "{}, line {}: this is not TOML. {}. Save it as UTF-8, with texts and formulas in straight quotes, "
-        "and / in paths.",
-        file.string(), error.source().begin.line, error.description());
-  }
-}
 
 template <int D>
 gf::Boundary<D> read_boundary(const Entry& entry) {
@@ -172,10 +156,11 @@ inline Options read_options(const Entry& root, const std::filesystem::path& file
 /// Names are checked here too, where their lines are known.
 template <int D>
 void check_names(const Entry& root, Case<D>& read) {
-  Names walls = read.mesh.boundary_names();
+  Names& walls = read.walls = read.mesh.boundary_names();
   for (const Entry& boundary : root["boundary"].entries()) {
     if (!gf::detail::contains(walls, boundary.key())) {
-      boundary.refuse("the mesh has no such boundary. " + nearest_hint(boundary.key(), walls));
+      boundary.refuse("the mesh has no such boundary. " + nearest_hint(boundary.key(), walls) +
+                      gf::detail::hint_at_lost_names(read.mesh));
     }
   }
   for (const gf::Body<D>& body : read.problem.bodies) {
@@ -191,7 +176,7 @@ void check_names(const Entry& root, Case<D>& read) {
 }
 
 template <int D>
-Case<D> read_case(const Entry& root, const std::filesystem::path& file) {
+Case<D> read_case(const Entry& root, const std::filesystem::path& file, int ranks) {
   Options options = read_options(root, file);
   gf::Problem<D> problem = read_problem<D>(root);
   for (std::size_t i = 0; i < problem.bodies.size(); ++i) {
@@ -202,7 +187,7 @@ Case<D> read_case(const Entry& root, const std::filesystem::path& file) {
     }
   }
   options.viscosity = problem.fluid.viscosity / problem.fluid.density;
-  gf::Mesh<D> mesh = read_mesh(root["mesh"], problem, options.end_time);
+  gf::Mesh<D> mesh = read_mesh(root["mesh"], problem, options.end_time, cell_limit(options.scheme, ranks));
   Case<D> read{std::move(problem), std::move(mesh), std::move(options)};
   read.checkpoint_every = root["output"]["checkpoint_every"].maybe_count().value_or(100);
   for (const Entry& probe : root["output"]["probes"].entries()) {
@@ -212,6 +197,7 @@ Case<D> read_case(const Entry& root, const std::filesystem::path& file) {
     }
   }
   check_names(root, read);
+  read.inputs = root.paths_read();
   return read;
 }
 

@@ -7,6 +7,7 @@
 #include <filesystem>
 #include <functional>
 #include <ghostflow/ghostflow.hpp>
+#include <memory>
 #include <numeric>
 #include <optional>
 #include <string>
@@ -48,7 +49,8 @@ struct CaseError : gf::Error {
 /// A value of a case file, or the lack of one. Its errors name the file, the line and the key.
 class Entry {
  public:
-  Entry(const toml::table& root, const std::filesystem::path& file) : node_(&root), file_(&file) {}
+  Entry(const toml::table& root, const std::filesystem::path& file)
+      : node_(&root), file_(&file), paths_(std::make_shared<std::vector<std::filesystem::path>>(1, file)) {}
 
   explicit operator bool() const { return node_ != nullptr; }
   [[nodiscard]] bool is_text() const { return node_ != nullptr && node_->is_string(); }
@@ -135,8 +137,10 @@ class Entry {
   [[nodiscard]] bool flag() const { return node_ != nullptr && as<toml::value<bool>>("true or false").get(); }
   /// Relative to the case file.
   [[nodiscard]] std::filesystem::path path() const {
-    return (file_->parent_path() / text()).lexically_normal();
+    return paths_->emplace_back((file_->parent_path() / text()).lexically_normal());
   }
+  /// The case file, and all that path() has given for any of its entries.
+  [[nodiscard]] const std::vector<std::filesystem::path>& paths_read() const { return *paths_; }
 
   /// If it is left out, `otherwise`.
   [[nodiscard]] std::string choice(const Names& names, const std::string& otherwise = "") const {
@@ -265,6 +269,7 @@ class Entry {
 
   const toml::node* node_;
   const std::filesystem::path* file_;
+  std::shared_ptr<std::vector<std::filesystem::path>> paths_;
   std::string key_;
   std::string path_;  ///< the keys that lead here
   int line_ = 1;

@@ -3,6 +3,7 @@
 #include <muParser.h>
 
 #include <array>
+#include <cmath>
 #include <ghostflow/core/error.hpp>
 #include <ghostflow/core/vec.hpp>
 #include <map>
@@ -67,6 +68,15 @@ class Formula {
     explicit Compiled(const std::string& text) {
       parser.DefineConst("pi", std::numbers::pi);
       parser.DefineConst("e", std::numbers::e);
+      parser.DefineConst("_pi", std::numbers::pi);  // muparser's own has 13 digits
+      parser.DefineFun("pow", +[](double base, double power) { return std::pow(base, power); });
+      parser.DefineFun("floor", +[](double value) { return std::floor(value); });
+      parser.DefineFun("ceil", +[](double value) { return std::ceil(value); });
+      // With the divisor's sign, so that mod(t, period) also repeats before t = 0.
+      parser.DefineFun(
+          "mod", +[](double value, double divisor) { return value - divisor * std::floor(value / divisor); });
+      // The optimiser rounds the constant operands of these to whole numbers.
+      parser.EnableOptimizer(text.find("&&") == std::string::npos && text.find("||") == std::string::npos);
       for (std::size_t i = 0; i < variables.size(); ++i) {
         parser.DefineVar(std::string(1, "xyzt"[i]), &variables[i]);
       }

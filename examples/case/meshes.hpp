@@ -46,7 +46,7 @@ inline gf::Outline read_outline(const Entry& entry) {
 }
 
 template <int D>
-gf::Mesh<D> read_coarse_mesh(const Entry& kind, bool periodic) {
+gf::Mesh<D> read_coarse_mesh(const Entry& kind, bool periodic, const gf::detail::CellLimit& limit) {
   if (kind.key() == "file") {
     return gf::read_gmsh<D>(kind.path());
   }
@@ -66,30 +66,36 @@ gf::Mesh<D> read_coarse_mesh(const Entry& kind, bool periodic) {
   const Names lattices{"shifted", "plain", "squares"};  // in the order of gf::Lattice
   const auto lattice =
       std::ranges::find(lattices, kind["lattice"].choice(lattices, "shifted")) - lattices.begin();
-  return gf::box_mesh<D>(kind["lower"].vector<D>(), kind["upper"].vector<D>(), kind["size"].number(),
-                         {.lattice = static_cast<gf::Lattice>(lattice), .periodic = periodic});
+  return gf::detail::box_mesh_within<D>(limit, kind["lower"].vector<D>(), kind["upper"].vector<D>(),
+                                        kind["size"].number(),
+                                        {.lattice = static_cast<gf::Lattice>(lattice), .periodic = periodic});
 }
 
 template <int D>
-gf::Mesh<D> read_mesh(const Entry& entry, const gf::Problem<D>& problem, double end_time) {
+gf::Mesh<D> read_mesh(const Entry& entry, const gf::Problem<D>& problem, double end_time,
+                      const gf::detail::CellLimit& limit) {
   const Entry kind = mesh_kind(entry);
   const Entry refine = entry["refine"];
   refine.allow({"size", "near_bodies", "margin", "growth", "until"});
-  gf::Mesh<D> mesh =
-      kind.guard([&] { return read_coarse_mesh<D>(kind, !gf::detail::periodic_sides(problem).empty()); });
+  gf::Mesh<D> mesh = kind.guard(
+      [&] { return read_coarse_mesh<D>(kind, !gf::detail::periodic_sides(problem).empty(), limit); });
   refine.guard([&] {
     if (const Entry size = refine["size"]) {
-      mesh = gf::refine(mesh, [formula = size.formula(D == 2 ? "xy" : "xyz")](const gf::Vec<D>& x) {
-        return formula(x, 0);
-      });
+      mesh = gf::detail::refine_within<D>(
+          limit, mesh,
+          gf::detail::query_of<D>([formula = size.formula(D == 2 ? "xy" : "xyz")](const gf::Vec<D>& x) {
+            return formula(x, 0);
+          }));
     }
     if (refine["near_bodies"] || refine["margin"] || refine["growth"] || refine["until"]) {
       gf::RefineNearOptions options{.until = refine["until"].number_or(end_time),
                                     .margin = refine["margin"].maybe_number()};
       options.growth = refine["growth"].number_or(options.growth);
-      mesh = gf::refine_near(mesh, problem.bodies, refine["near_bodies"].number(), options);
+      mesh = gf::detail::refine_near_within(limit, mesh, problem.bodies, refine["near_bodies"].number(),
+                                            options);
     }
   });
+  entry.guard([&] { limit.require_memory(static_cast<double>(mesh.cells().size())); });
   return mesh;
 }
 

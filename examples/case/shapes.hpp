@@ -31,8 +31,13 @@ gf::Shape<D> read_special_shape(const Entry& kind) {
     kind.allow({"from", "to", "radius"});
     return gf::cylinder<3>(kind["from"].vector<3>(), kind["to"].vector<3>(), kind["radius"].number());
   } else {
-    const auto points = kind.is_text() ? gf::read_points(kind.path()) : read_points(kind);
-    return name == "polygon" ? cgal::polygon(points) : cgal::airfoil(points);
+    const auto make = name == "polygon" ? cgal::polygon : cgal::airfoil;
+    if (!kind.is_text()) {
+      return make(read_points(kind));
+    }
+    gf::detail::TextReader text(kind.path());
+    const gf::detail::OutlineParser file(text);
+    return gf::detail::with_unit_notes(make(file.points()), file.unit_notes());
   }
 }
 
@@ -93,7 +98,10 @@ gf::Shape<D> read_shape(const Entry& shape) {
                                    "airfoil", "file", "level_set", "union", "intersection", "complement"},
                                   {"scale", "angle", "shift"});
   return kind.guard([&] {
-    const gf::Shape<D> unplaced = read_unplaced_shape<D>(kind);
+    gf::Shape<D> unplaced = read_unplaced_shape<D>(kind);
+    if (shape["scale"]) {  // even one of 1 says that the user knows the file's unit
+      unplaced = gf::detail::with_unit_notes(unplaced, {});
+    }
     const bool is_placed = shape.entries().size() > 1;
     return is_placed
                ? gf::transformed(unplaced, {shape["scale"].number_or(1), shape["angle"].spin_or_zero<D>(),

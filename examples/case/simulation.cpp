@@ -1,7 +1,6 @@
 #include "simulation.hpp"
 
-#include <algorithm>
-#include <cmath>
+#include <array>
 #include <csignal>
 #include <cstdio>
 #include <cstdlib>
@@ -10,15 +9,16 @@
 #include <optional>
 #include <string>
 #include <string_view>
-#include <system_error>
-#include <variant>
 #include <vector>
 
 #include "case_file.hpp"
+#include "case_folder.hpp"
 #include "driver/options.hpp"
 #include "driver/results.hpp"
 #include "driver/scheme.hpp"
+#include "memory_need.hpp"
 #include "remedies.hpp"
+#include "toml_file.hpp"
 
 namespace driver {
 namespace {
@@ -34,22 +34,16 @@ struct Request {
   bool overwrite = false;
 };
 
+#ifdef SIGUSR1
+constexpr std::array stop_signals{SIGINT, SIGTERM,
+                                  SIGUSR1};  // mpirun passes the last on, and kills after the others
+#else
+constexpr std::array stop_signals{SIGINT, SIGTERM};
+#endif
+
 volatile std::sig_atomic_t stop_signal = 0;
 
 void note_signal(int signal) { stop_signal = signal; }
-
-/// From the peaks of measured runs, and good to about a factor of two.
-template <int D>
-double estimated_bytes(const Case<D>& job, double unknowns) {
-  const SchemeOptions& scheme = job.options.scheme;
-  const bool is_exact = scheme.newton || scheme.element.starts_with("sv");
-  const double wide = scheme.facets == "global" || scheme.far_field.value_or(0) > 0 ? 2.7 : 1;
-  if (D == 3) {
-    return is_exact ? 1500 * std::pow(unknowns, 4.0 / 3) : 1e8 + wide * 1900 * unknowns;
-  }
-  const bool factorises = scheme.steady || std::holds_alternative<gf::StokesStart>(job.problem.start);
-  return wide * unknowns * (is_exact ? 5000 : 900 + (factorises ? 1500 : 0));
-}
 
 template <int D>
 void check(const Case<D>& job, const Request& request, const gf::Solver<D>& solver) {
@@ -65,7 +59,7 @@ void check(const Case<D>& job, const Request& request, const gf::Solver<D>& solv
   fmt::print("The case is valid: {}D, {} cells, {} unknowns, {} steps.\n", D, job.mesh.cells().size(),
              solver.unknowns(), gf::detail::steps_until(solver, job.options.end_time));
   fmt::print("In serial it needs roughly {:.2g} GB of memory.\n",
-             estimated_bytes(job, solver.unknowns()) / 1e9);
+             estimated_bytes(solver, job.options.scheme) / 1e9);
   for (const gf::Body<D>& body : job.problem.bodies) {
     double area = 0;
     look.for_each_wall_point(body.name,
@@ -76,38 +70,6 @@ void check(const Case<D>& job, const Request& request, const gf::Solver<D>& solv
   }
   fmt::print("The mesh is in {0}.pvd{1}\n", series.string(),
              job.problem.bodies.empty() ? "" : ", and the walls in check_wall.pvd beside it");
-}
-
-void require_no_results(const fs::path& folder) {
-  for (const char* name : {"forces.csv", "checkpoint.bin", "summary.json", "probes.csv"}) {
-    if (fs::exists(folder / name)) {
-      gf::detail::fail(
-          "{} is there from an earlier run. Give --resume to go on with it, --overwrite to replace it, or "
-          "another folder with --out.",
-          (folder / name).string());
-    }
-  }
-}
-
-/// A new run may write some of them late or never, and none must pass for its own.
-void remove_old_results(const fs::path& folder) {
-  for (const char* name :
-       {"checkpoint.bin", "forces.csv", "summary.json", "probes.csv", "flow.pvd", "flow_wall.pvd"}) {
-    fs::remove(folder / name);
-  }
-  const auto remove_all = [](const fs::path& from, const char* prefix, const char* extension) {
-    std::error_code absent;
-    for (const auto& entry : fs::directory_iterator(from, absent)) {
-      if (entry.path().filename().string().starts_with(prefix) && entry.path().extension() == extension) {
-        fs::remove(entry.path());
-      }
-    }
-  };
-  remove_all(folder, "surface_", ".csv");
-  for (const char* extension : {".vtu", ".pvtu"}) {
-    remove_all(folder / "flow", "fluid_", extension);
-    remove_all(folder / "flow", "wall_", extension);
-  }
 }
 
 /// After a step that fails the solver is still at its last good one, which is worth keeping.
@@ -147,7 +109,7 @@ bool resume(const fs::path& checkpoint, const Options& options, gf::Solver<D>& s
 }
 
 template <int D>
-void solve(const Case<D>& job, const Request& request, gf::Solver<D>& solver) {
+void solve(const Case<D>& job, const Request& request, const CaseFolder& files, gf::Solver<D>& solver) {
   const fs::path folder = job.options.output.folder;
   const fs::path checkpoint = folder / "checkpoint.bin";
   const double end_time = job.options.end_time;
@@ -158,10 +120,9 @@ void solve(const Case<D>& job, const Request& request, gf::Solver<D>& solver) {
   }
   gf::detail::ranks_of(solver).together([] {});  // all have tried their files
   if (request.overwrite) {
-    gf::detail::ranks_of(solver).on_first([&] { remove_old_results(folder); });
+    gf::detail::ranks_of(solver).on_first([&] { files.remove_old_results(); });
   }
-  for (const int signal :
-       {SIGINT, SIGTERM, SIGUSR1}) {  // mpirun passes the last on, and kills after the others
+  for (const int signal : stop_signals) {
     static_cast<void>(std::signal(signal, solver.is_steady() ? SIG_DFL : note_signal));
   }
   gf::Progress progress;
@@ -188,41 +149,61 @@ void solve(const Case<D>& job, const Request& request, gf::Solver<D>& solver) {
     }
   }
   for (const std::string& name : job.surfaces) {
-    gf::write_surface(folder / ("surface_" + name + ".csv"), solver, name);
+    gf::write_surface(CaseFolder::surface_file(folder, name), solver, name);
   }
-  results.finish(solver, {{"time", solver.time()}},
-                 {{"case", request.file}, {"h", nullptr}, {"steady", solver.is_steady()}});
+  results.finish(
+      solver, {{"time", solver.time()}},
+      {{"case", request.file}, {"h", nullptr}, {"steady", solver.is_steady()}, {"surfaces", job.surfaces}});
   if (!solver.is_steady()) {  // last, so that a run with no step left has all its results
     gf::save_checkpoint(checkpoint, solver);
   }
 }
 
+/// A control group's limit ends a process with no message, so this is the only word that the user gets.
+template <int D>
+void warn_of_memory(const Case<D>& job, const gf::Solver<D>& solver) {
+  const double needed = estimated_bytes(solver, job.options.scheme) / solver.ranks();
+  if (const double limit = gf::detail::usable_memory(); needed > limit) {
+    job.options.on_warning(
+        fmt::format("The run needs roughly {:.2g} GB of memory, and this process may use {:.2g} GB, so the "
+                    "system may end it. "
+                    "Take a coarser mesh, or more memory.",
+                    needed / 1e9, limit / 1e9));
+  }
+}
+
 template <int D>
 void run_case(const Entry& root, const Request& request) {
-  Case<D> job = read_case<D>(root, request.file);
+  const gf::detail::Ranks& ranks = gf::detail::ranks_of(request.backend);
+  Case<D> job = read_case<D>(root, request.file, ranks.size());
   std::string& folder = job.options.output.folder;
   folder = request.folder.empty() ? folder : request.folder;
-  gf::detail::ranks_of(request.backend).on_first([&] {
-    if (const char* note =
-            std::getenv("GHOSTFLOW_FOLDER_NOTE")) {  // for examples/run, which draws the pictures
-      gf::detail::OutputFile(note).write(folder);
-    }
-    if (!request.check && !request.resume && !request.overwrite) {
-      require_no_results(folder);
+  CaseFolder files(job);
+  const auto claim_folder = [&] { files.claim(request.resume || request.overwrite); };
+  ranks.on_first([&] {
+    if (!request.check && files.exists()) {  // a case that is refused makes no folder
+      claim_folder();
     }
   });
-  job.options.on_warning =
-      [is_first = gf::detail::ranks_of(request.backend).is_first()](const std::string& message) {
-        if (is_first) {
-          static_cast<void>(std::fprintf(stderr, "ghostflow warning: %s\n", in_case_keys(message).c_str()));
-        }
-      };
+  job.options.on_warning = [is_first = ranks.is_first()](const std::string& message) {
+    if (is_first) {
+      static_cast<void>(std::fprintf(stderr, "ghostflow warning: %s\n", in_case_keys(message).c_str()));
+    }
+  };
   auto solver = gf::detail::naming_file(
       request.file, [&] { return make_solver(job.mesh, job.problem, job.options, request.backend); });
+  warn_of_memory(job, solver);
   if (request.check) {
     check(job, request, solver);
   } else if (!request.resume || resume(fs::path(folder) / "checkpoint.bin", job.options, solver)) {
-    solve(job, request, solver);
+    ranks.on_first([&] {
+      claim_folder();
+      if (const char* note =
+              std::getenv("GHOSTFLOW_FOLDER_NOTE")) {  // for examples/run, which draws the pictures
+        gf::detail::OutputFile(note).write(folder);
+      }
+    });
+    solve(job, request, files, solver);
   }
 }
 

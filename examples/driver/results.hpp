@@ -11,6 +11,7 @@
 
 #include "meshing.hpp"
 #include "options.hpp"
+#include "result_folder.hpp"
 #include "summary.hpp"
 
 namespace driver {

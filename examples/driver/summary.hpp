@@ -1,6 +1,8 @@
 #pragma once
 
+#if __has_include(<sys/resource.h>)
 #include <sys/resource.h>
+#endif
 
 #include <cmath>
 #include <cstdint>
@@ -21,13 +23,18 @@ Json or_null(const std::optional<T>& value) {
   return value ? Json(*value) : Json();
 }
 
+/// Zero where the system does not say.
 inline std::int64_t peak_memory_bytes() {
+#ifndef RUSAGE_SELF
+  return 0;
+#else
   rusage usage{};
   getrusage(RUSAGE_SELF, &usage);
 #ifdef __APPLE__
   return usage.ru_maxrss;
 #else
   return std::int64_t{1024} * usage.ru_maxrss;
+#endif
 #endif
 }
 

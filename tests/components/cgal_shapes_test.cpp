@@ -198,7 +198,9 @@ TEST_CASE("a surface's file that is damaged is refused at once") {
       {"a.stl", "solid a\nfacet normal 0 0 1\nouter loop\nvertex 0 0 0\n", "breaks off after 0 triangles"},
       {"a.obj", "v 0,5 0 0\n", "line 1: \"0,5\" has a comma"},
       {"a.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 4\n", "a.obj: "},
-      {"a.step", "", "ends in .stl, .obj or .off"},
+      {"a.step", "", "STEP"},
+      {"a.dat", "", ".ply"},
+      {"a.ply", "ply\nformat ascii 1.0\nelement vertex 1000000000\nproperty float x\nend_header\n", "a.ply"},
   }));
   CHECK_THROWS_WITH(cgal::read_shape<3>(ScratchFolder().write(name, bytes)), Contains(message));
 }
@@ -263,6 +265,22 @@ TEST_CASE("public surfaces have their known volumes", "[shared]") {
   CHECK(std::ssize(surface.triangles) == triangles);
   CHECK(sum == Approx(volume).epsilon(1e-6));
   CHECK_THROWS_WITH(cgal::read_shape<3>(*folder / "teapot.stl"), Contains("not closed: 64 edges"));
+}
+
+TEST_CASE("a public PLY file and a gzipped STL have their known volumes", "[shared]") {
+  const auto folder = shared_files("../cases/files/public");
+  if (!folder) {
+    return;
+  }
+  const auto [name, volume] =
+      GENERATE(table<std::string, double>({{"cube.ply", 8}, {"flange.stl.gz", 1.5623e-5}}));
+  const gf::detail::Soup soup = gf::detail::read_soup(*folder / name);
+  const gf::detail::ClosedSurface surface(soup.vertices(), soup.faces);
+  double sum = 0;
+  for (int i = 0; i < std::ssize(surface.triangles); ++i) {
+    sum += surface.corner(i, 0).dot(surface.normal(i)) / 6;
+  }
+  CHECK(sum == Approx(volume).epsilon(1e-4));
 }
 
 }  // namespace

@@ -17,7 +17,8 @@ namespace {
 using namespace ghostflow::detail;
 
 void parse_surface(const std::string& bytes) {
-  const auto parse = bytes.starts_with("OFF") ? parse_off : parse_stl;
+  const auto binary = bytes.starts_with("ply") ? parse_ply : parse_stl;
+  const auto parse = bytes.starts_with("OFF") ? parse_off : binary;
   const Soup soup = (bytes.starts_with("v ") ? parse_obj : parse)("input", bytes);
   const ClosedSurface surface(soup.vertices(), soup.faces);
 }

@@ -1,5 +1,5 @@
 from source_tree import ROOT
-from user_project import UserProjectTest, without
+from user_project import LIBRARY_ONLY, UserProjectTest, without
 
 
 class MissingDependencies(UserProjectTest):
@@ -10,8 +10,45 @@ class MissingDependencies(UserProjectTest):
             self.assertIn(phrase, " ".join(output.split()))
 
     def test_the_project_names_them_all_in_one_message(self) -> None:
-        output = self.configure(ROOT, self.folder / "library", *without("Eigen3", "Catch2"), succeeds=False)
+        output = self.configure(
+            ROOT,
+            self.folder / "library",
+            "-DGHOSTFLOW_BUILD_TESTS=ON",
+            *without("Eigen3", "Catch2"),
+            succeeds=False,
+        )
         self.assert_one_error(output, "Eigen3 3.4, Catch2 2.13", "apt-get install libeigen3-dev catch2")
+
+    def test_with_eigen_and_fmt_alone_it_installs_and_says_what_it_left_out(self) -> None:
+        build = self.folder / "library"
+        output = self.configure(ROOT, build, *without("CLI11", "nlohmann_json", "Catch2", "Python3", "ZLIB"))
+        for phrase in ["examples are left out, for want of CLI11", "tests are left out", "Catch2", "gzipped"]:
+            self.assertIn(phrase, output)
+        self.call("cmake", "--build", build)
+        self.call("cmake", "--install", build, "--prefix", self.folder / "prefix")
+        self.configure_user(f"-DCMAKE_PREFIX_PATH={self.folder / 'prefix'}")
+
+    def test_build_testing_is_honoured(self) -> None:
+        build = self.folder / "library"
+        for value, has_tests in [("OFF", False), ("ON", True)]:
+            self.configure(ROOT, build, f"-DBUILD_TESTING={value}")
+            self.assertEqual("ghostflow_tests" in (build / "build.ninja").read_text(), has_tests)
+
+    def test_a_later_major_version_of_eigen_is_taken_and_an_earlier_one_named(self) -> None:
+        for version, is_taken in [("5.0.1", True), ("3.3.9", False)]:
+            package = self.folder / version / "share/eigen3/cmake"
+            package.mkdir(parents=True)
+            (package / "Eigen3Config.cmake").write_text("add_library(Eigen3::Eigen INTERFACE IMPORTED)")
+            (package / "Eigen3ConfigVersion.cmake").write_text(f"set(PACKAGE_VERSION {version})")
+            output = self.configure(
+                ROOT,
+                self.folder / f"build {version}",
+                *LIBRARY_ONLY,
+                f"-DCMAKE_PREFIX_PATH={self.folder / version}",
+                "-DCMAKE_IGNORE_PATH=/usr/share/eigen3/cmake;/usr/lib/cmake/eigen3;/share/eigen3/cmake",
+                succeeds=is_taken,
+            )
+            self.assertEqual("(3.3.9 is too old)" in " ".join(output.split()), not is_taken)
 
     def test_the_installed_package_names_them_all_in_one_message(self) -> None:
         output = self.configure_user(

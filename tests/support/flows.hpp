@@ -1,13 +1,13 @@
 #pragma once
 
-#include <catch2/catch.hpp>
-
 #include <ghostflow/ghostflow.hpp>
 #include <numbers>
 #include <random>
 #include <string>
 #include <utility>
 #include <vector>
+
+#include "catch.hpp"
 
 /// Meshes and flows with known answers.
 namespace flows {

@@ -1,10 +1,10 @@
 #pragma once
 
-#include <catch2/catch.hpp>
-
 #include <ghostflow/mesh/mesh.hpp>
 #include <map>
 #include <string>
+
+#include "catch.hpp"
 
 namespace mesh_checks {
 

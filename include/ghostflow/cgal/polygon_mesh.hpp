@@ -19,6 +19,18 @@
 namespace ghostflow {
 namespace detail {
 
+/// A user's size function, refused where no mesh could meet it.
+struct CheckedSize {
+  std::function<double(const Vec<2>&)> function;
+  double diameter;
+
+  double operator()(const Vec<2>& x) const {
+    const double size = function(x);
+    require_meetable(size, x, diameter);
+    return size;
+  }
+};
+
 using CgalTriangulation = CGAL::Constrained_Delaunay_triangulation_2<
     CgalKernel,
     CGAL::Triangulation_data_structure_2<CGAL::Triangulation_vertex_base_with_info_2<int, CgalKernel>,
@@ -60,18 +72,18 @@ struct MeshCriteria {
       return (*this)(quality);
     }
 
-    const CheckedSize<2>* size;
+    const CheckedSize* size;
   };
 
   [[nodiscard]] Is_bad is_bad_object() const { return {size}; }
 
-  const CheckedSize<2>* size = nullptr;
+  const CheckedSize* size = nullptr;
 };
 
 class PolygonMesher {
  public:
   PolygonMesher(PolygonSides polygon, const std::function<double(const Vec<2>&)>& size)
-      : polygon_(std::move(polygon)), size_(size, diameter()) {
+      : polygon_(std::move(polygon)), size_{size, diameter()} {
     for (const auto& side : polygon_.sides()) {
       triangulation_.insert_constraint(cgal_point(side.from), cgal_point(side.to));
     }
@@ -83,7 +95,7 @@ class PolygonMesher {
     mesher.init(true);
     for (std::size_t checked = 1000; mesher.step_by_step_refine_mesh();) {
       if (triangulation_.number_of_vertices() > checked) {
-        require_refinable(cells_foreseen());
+        CellLimit().require_refinable(cells_foreseen());
         checked += checked / 2;
       }
     }
@@ -141,7 +153,7 @@ class PolygonMesher {
   }
 
   PolygonSides polygon_;
-  CheckedSize<2> size_;
+  CheckedSize size_;
   CgalTriangulation triangulation_;
 };
 

@@ -1,9 +1,15 @@
 #pragma once
 
-#include <CGAL/AABB_traits.h>
 #include <CGAL/AABB_tree.h>
-#include <CGAL/AABB_triangle_primitive.h>
 #include <CGAL/Simple_cartesian.h>
+#include <CGAL/version.h>
+#if CGAL_VERSION_MAJOR >= 6
+#include <CGAL/AABB_traits_3.h>
+#include <CGAL/AABB_triangle_primitive_3.h>
+#else
+#include <CGAL/AABB_traits.h>
+#include <CGAL/AABB_triangle_primitive.h>
+#endif
 
 #include <array>
 #include <cmath>
@@ -70,6 +76,12 @@ class SurfaceDistance {
   // Exact predicates would only slow the search.
   using Plain = CGAL::Simple_cartesian<double>;
   using Triangles = std::vector<Plain::Triangle_3>;
+#if CGAL_VERSION_MAJOR >= 6
+  using Traits =
+      CGAL::AABB_traits_3<Plain, CGAL::AABB_triangle_primitive_3<Plain, Triangles::const_iterator>>;
+#else
+  using Traits = CGAL::AABB_traits<Plain, CGAL::AABB_triangle_primitive<Plain, Triangles::const_iterator>>;
+#endif
 
   struct Face {
     std::array<Vec<3>, 3> corners;
@@ -98,8 +110,7 @@ class SurfaceDistance {
   std::vector<Face> faces_;
   std::vector<Vec<3>> vertex_normals_;
   Triangles triangles_;
-  CGAL::AABB_tree<CGAL::AABB_traits<Plain, CGAL::AABB_triangle_primitive<Plain, Triangles::const_iterator>>>
-      tree_;
+  CGAL::AABB_tree<Traits> tree_;
 };
 
 }  // namespace detail
@@ -114,7 +125,8 @@ inline Shape<3> polyhedron(const std::vector<Vec<3>>& vertices, const std::vecto
   const auto [lower, upper, centroid] = exact->box_and_centroid();
   const auto lattice = std::make_shared<const detail::DistanceLattice>(
       [exact](const Vec<3>& x) { return (*exact)(x); }, lower, upper);
-  return detail::smooth_shape<3>(centroid, [lattice](const Vec<3>& x, double) { return (*lattice)(x); });
+  return detail::smooth_shape<3>(
+      centroid, [lattice](const Vec<3>& x, double) { return (*lattice)(x); }, true);
 }
 
 }  // namespace ghostflow

@@ -5,34 +5,64 @@
 #include <ghostflow/cgal/polyhedron.hpp>
 #include <ghostflow/cgal/surface_file.hpp>
 #include <ghostflow/io/outline_file.hpp>
+#include <ghostflow/shape/flat_surface.hpp>
 #include <string>
+#include <utility>
 #include <vector>
 
 namespace ghostflow {
+namespace detail {
 
-/// The shape in a file, in the file's units. In 2D that is an outline: an airfoil() if it begins and ends at
-/// a narrow tail and has no other corner, and otherwise a polygon(). In 3D it is the polyhedron() of an STL,
-/// OBJ or OFF file.
+inline Shape<2> flat_shape(const FlatSurface& surface) {
+  Shape<2> shape;
+  double area = 0;
+  Vec<2> moment = Vec<2>::Zero();
+  for (const FlatSurface::Rim& rim : surface.rims) {
+    const Shape<2> inside = polygon(rim.points);
+    if (area == 0) {
+      shape = inside;
+    } else {
+      shape = rim.is_hole ? shape & ~inside : shape | inside;
+    }
+    const double share = rim.is_hole ? -rim.area : rim.area;
+    area += share;
+    moment += share * parts_of(inside).centre;
+  }
+  ShapeParts<2> parts = parts_of(shape);
+  parts.centre = moment / area;
+  return Shape<2>(std::move(parts));
+}
+
+inline Shape<2> read_outline_shape(const std::filesystem::path& path) {
+  TextReader text(path);
+  const OutlineParser file(text);
+  return naming_file(path.string(), [&] {
+    const Loop& points = file.points();
+    return with_unit_notes(looks_like_airfoil(tidied(points)) ? airfoil(points) : polygon(points),
+                           file.unit_notes());
+  });
+}
+
+}  // namespace detail
+
+/// The shape in a file, in the file's units. In 3D it is the polyhedron() of an STL, OBJ, OFF or PLY file. In
+/// 2D it is what such a file's faces cover in a plane z = constant, or else an outline: an airfoil() if it
+/// begins and ends at a narrow tail and has no other corner, and otherwise a polygon().
 template <int D>
 Shape<D> read_shape(const std::filesystem::path& path) {
-  const std::string name = path.string();
-  const std::string kind = detail::lower_case(path.extension().string());
-  const bool is_surface = kind == ".stl" || kind == ".obj" || kind == ".off";
-  if (is_surface != (D == 3)) {
-    detail::fail(
-        "{}: a {}D shape is needed. In 2D give a table of points, and in 3D a file that ends in .stl, .obj "
-        "or .off.",
-        name, D);
-  }
   if constexpr (D == 2) {
-    const std::vector<Vec<2>> points = read_points(path);
-    return detail::naming_file(name, [&] {
-      return detail::looks_like_airfoil(detail::tidied(points)) ? airfoil(points) : polygon(points);
-    });
-  } else {
-    const detail::Soup soup = detail::read_soup(path);
-    return detail::naming_file(name, [&] { return polyhedron(soup.vertices(), soup.faces); });
+    if (detail::soup_parser(path) == nullptr) {
+      return detail::read_outline_shape(path);
+    }
   }
+  const detail::Soup soup = detail::read_soup(path);
+  return detail::naming_file(path.string(), [&] {
+    if constexpr (D == 2) {
+      return detail::flat_shape(detail::FlatSurface(soup.vertices(), soup.faces));
+    } else {
+      return polyhedron(soup.vertices(), soup.faces);
+    }
+  });
 }
 
 }  // namespace ghostflow

@@ -10,7 +10,9 @@
 #include <ghostflow/cgal/kernel.hpp>
 #include <ghostflow/core/error.hpp>
 #include <ghostflow/io/bytes.hpp>
+#include <ghostflow/io/ply_file.hpp>
 #include <ghostflow/io/text_reader.hpp>
+#include <map>
 #include <sstream>
 #include <string>
 #include <utility>
@@ -33,7 +35,7 @@ struct Soup {
 };
 
 /// In lower case, with single blanks and no comments. Lines for which is_wanted(first word) fails keep that
-/// word.
+/// word. A backslash joins a line to the next.
 template <class IsWanted>
 std::string tidied_lines(TextReader& text, const IsWanted& is_wanted) {
   std::string lines;
@@ -42,11 +44,15 @@ std::string tidied_lines(TextReader& text, const IsWanted& is_wanted) {
     lines += first.starts_with('#') ? "" : first;
     while (!first.starts_with('#') && is_wanted(first) && !text.rest().empty() &&
            !text.rest().starts_with('#')) {
-      const std::string word = lower_case(text.word());
+      std::string word = lower_case(text.word());
       if (word.find(',') != std::string::npos) {
         text.refuse("{} has a comma. Export the file with decimal points.", TextReader::shown(word));
       }
-      lines += word == "\\" && text.next_line() ? "" : ' ' + word;
+      if (word.ends_with('\\') && text.rest().empty()) {
+        word.pop_back();
+        text.next_line();
+      }
+      lines += word.empty() ? "" : ' ' + word;
     }
     lines += '\n';
   }
@@ -87,7 +93,8 @@ inline Soup parse_stl(const std::string& name, std::string bytes) {
 
 inline Soup parse_obj(const std::string& name, std::string bytes) {
   TextReader reader(name, std::move(bytes));
-  std::istringstream lines(tidied_lines(reader, [](const std::string&) { return true; }));
+  std::istringstream lines(
+      tidied_lines(reader, [](const std::string& word) { return word == "v" || word == "f"; }));
   std::stringstream stream;
   for (std::string line; std::getline(lines, line);) {
     stream << (line.starts_with("v ") || line.starts_with("f ") ? line : "") << '\n';
@@ -104,9 +111,13 @@ inline Soup parse_obj(const std::string& name, std::string bytes) {
 
 inline Soup parse_off(const std::string& name, std::string bytes) {
   TextReader reader(name, std::move(bytes));
-  const std::string lines = tidied_lines(reader, [](const std::string&) { return true; });
+  std::string lines = tidied_lines(reader, [](const std::string&) { return true; });
+  // The keyword may be missing, or run into the first count.
+  if (const auto keyword = lines.find("off"); keyword < lines.find_first_of("0123456789")) {
+    lines.replace(keyword, 3, "off ");
+  }
   TextReader body(name, lines);
-  if (!body.next_line() || !body.word().ends_with("off")) {
+  if (!body.next_line() || (!is_digit(body.rest()[0]) && !body.word().ends_with("off"))) {
     body.refuse("expected OFF. Give a text file in that format.");
   }
   if (body.rest().empty()) {
@@ -140,11 +151,33 @@ inline Soup parse_off(const std::string& name, std::string bytes) {
   return soup;
 }
 
-/// By the name's ending, which must be one of the three.
+inline Soup parse_ply(const std::string& name, std::string bytes) {
+  TextReader reader(name, std::move(bytes));
+  PlyFile file(reader);
+  Soup soup{.faces = std::move(file.faces)};
+  for (const Vec<3>& vertex : file.vertices) {
+    soup.points.emplace_back(vertex.x(), vertex.y(), vertex.z());
+  }
+  return soup;
+}
+
+using SoupParser = Soup (*)(const std::string&, std::string);
+
+/// By the name's ending. None for a file that holds no surface.
+inline SoupParser soup_parser(const std::filesystem::path& path) {
+  const std::map<std::string, SoupParser> parsers{
+      {".stl", parse_stl}, {".obj", parse_obj}, {".off", parse_off}, {".ply", parse_ply}};
+  const auto found = parsers.find(ending_of(path));
+  return found == parsers.end() ? nullptr : found->second;
+}
+
 inline Soup read_soup(const std::filesystem::path& path) {
-  const std::string kind = lower_case(path.extension().string());
-  const auto parse = kind == ".obj" ? parse_obj : parse_off;
-  return (kind == ".stl" ? parse_stl : parse)(path.string(), read_bytes(path));
+  std::string bytes = read_input(path);
+  const SoupParser parse = soup_parser(path);
+  if (parse == nullptr) {
+    fail("{}: a 3D shape is needed. Give a file that ends in .stl, .obj, .off or .ply.", path.string());
+  }
+  return parse(path.string(), std::move(bytes));
 }
 
 }  // namespace ghostflow::detail

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cmath>
 #include <ghostflow/core/vec.hpp>
@@ -63,7 +64,6 @@ void require_finite(std::string_view name, const Vec<D>& value) {
 }  // namespace detail
 }  // namespace ghostflow
 
-#if !EIGEN_VERSION_AT_LEAST(3, 4, 90)
 /// @cond
 // Eigen takes two integers for a shape, and leaves the values unset. So {0, -10}, brought from 2D into 3D,
 // would run on with garbage. Only the true shape stays allowed, with values that later checks refuse.
@@ -76,4 +76,3 @@ inline Eigen::Matrix<double, 3, 1>::Matrix(const int& x, const int& y) {
   setConstant(NAN);
 }
 /// @endcond
-#endif

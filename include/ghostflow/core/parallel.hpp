@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <exception>
+#include <ghostflow/core/team.hpp>
 #include <vector>
 
 // A loop that clang declines to vectorise is only slower, and no reason to warn the user.
@@ -14,8 +15,7 @@ namespace ghostflow::detail {
 
 using ChunkFunction = void (*)(const void* body, int begin, int end);
 
-/// The library's only parallel region, but for Eigen's own in a large product.
-/// An exception leaves it as that of the first chunk that threw.
+/// The library's only parallel region. An exception leaves it as that of the first chunk that threw.
 inline void run_chunks(int size, int grain, ChunkFunction call, const void* body) {
   const int chunks = (size + grain - 1) / grain;
   if (chunks <= 1) {
@@ -24,17 +24,38 @@ inline void run_chunks(int size, int grain, ChunkFunction call, const void* body
     }
     return;
   }
-  std::vector<std::exception_ptr> errors(chunks);
-#ifdef _OPENMP
-#pragma omp parallel for schedule(dynamic)
-#endif
-  for (int chunk = 0; chunk < chunks; ++chunk) {
-    try {
-      call(body, chunk * grain, std::min(size, (chunk + 1) * grain));
-    } catch (...) {
-      errors[chunk] = std::current_exception();
+  const auto run = [&](int chunk) { call(body, chunk * grain, std::min(size, (chunk + 1) * grain)); };
+  thread_local Team team;
+  const int most = most_threads();
+  const double start = most > 1 ? wall_seconds() : 0;
+  const int threads = most > 1 ? team.size(most, start) : 1;
+  if (threads == 1) {
+    const OneThread alone;
+    for (int chunk = 0; chunk < chunks; ++chunk) {
+      run(chunk);
     }
+    return;
   }
+  std::vector<std::exception_ptr> errors(chunks);
+  double work = 0;
+#ifdef _OPENMP
+#pragma omp parallel num_threads(threads) reduction(+ : work)
+#endif
+  {
+    const double before = thread_seconds();
+#ifdef _OPENMP
+#pragma omp for schedule(dynamic) nowait
+#endif
+    for (int chunk = 0; chunk < chunks; ++chunk) {
+      try {
+        run(chunk);
+      } catch (...) {
+        errors[chunk] = std::current_exception();
+      }
+    }
+    work += thread_seconds() - before;
+  }
+  team.record(work, start, wall_seconds());
   for (const auto& error : errors) {
     if (error) {
       std::rethrow_exception(error);

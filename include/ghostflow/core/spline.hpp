@@ -41,6 +41,14 @@ class Spline {
     return values_[i] + s * (start_slope(i) + s * (first / 2 + s * (second - first) / (6 * width(i))));
   }
 
+  /// The second derivative at each knot but the last.
+  [[nodiscard]] std::vector<double> bends() const {
+    std::vector<double> at_knots(bends_.size());
+    std::ranges::transform(bends_, at_knots.begin(),
+                           [](const std::array<double, 2>& ends) { return ends[0]; });
+    return at_knots;
+  }
+
   /// The same knots and values, with slopes that keep each piece between its two values, after Hyman (1983).
   /// Its second derivative may jump.
   [[nodiscard]] Spline without_overshoot() const {

@@ -73,7 +73,7 @@ class BandFactor {
     // These decide the weights at rest, and grad-div.
     if (!is_close(now.scales.speed, scales_.speed, 0.1) ||
         !is_close(now.scales.step_travel, scales_.step_travel, 0.1) ||
-        (now.any_at_rest() && !is_close(now.scales.rate, scales_.rate, 0.1)) ||
+        (now.any_at_rest() && !is_close(now.scales.rate, scales_.rate, 0.3)) ||
         !is_close(now.elsewhere, elsewhere_, 0.1) || now.scales.layers != scales_.layers) {
       return false;
     }

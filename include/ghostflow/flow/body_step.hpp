@@ -50,11 +50,12 @@ class BodyStep {
     place(time_scale);
   }
 
-  /// For its poses alone, from what predicted() gave.
+  /// For its poses alone, from what predicted() gave, perhaps in an earlier run.
   BodyStep(const Model<D>& model, double time, const BodyStates& predicted, double time_scale)
       : model_(&model), time_(time) {
-    for (const BodyState& state : predicted) {
-      predictions_.emplace_back().state = state;
+    for (int i = 0; i < count(predicted); ++i) {
+      predictions_.emplace_back().state = predicted[i];
+      require_no_jump(model.free_bodies[i], time_scale, predicted[i]);
     }
     place(time_scale);
   }
@@ -174,6 +175,20 @@ class BodyStep {
     next.state.orientation = std::all_of(free.freedoms.begin() + 3, free.freedoms.end(), is_prescribed)
                                  ? quaternion_of(coordinates.tail<3>())
                                  : turned(next.last, next.state.coordinates);
+  }
+
+  /// A freedom that has since been fixed or prescribed would put the body elsewhere at once.
+  void require_no_jump(const FreeBody<D>& free, double time_scale, const BodyState& state) const {
+    Prediction held{.state = state, .last = state};
+    constrain(free, time_scale, held);
+    const Rigid jump = held.state.coordinates - state.coordinates;
+    if (jump.head<3>().norm() + free.radius * jump.tail<3>().norm() > 0.01 * model_->smallest_cell) {
+      fail(
+          "At its time, t = {:g}, \"{}\" stood elsewhere than its fixed or prescribed freedoms now put it. "
+          "Go on with "
+          "the same freedoms, or start a new run.",
+          time_, model_->problem.bodies[free.body].name);
+    }
   }
 
   void place(double time_scale) {

@@ -130,6 +130,9 @@ class CellAssembler {
   /// A wall that slips has `bends`.
   void add_given_velocity(int cell, const CellValues<D>& at, std::span<const Bend<D>> bends,
                           const LocalSystem& local, double* out) {
+    if (at.points() == 0) {
+      return;  // a dry facet of a cut cell
+    }
     const Nitsche nitsche = model_->nitsche(cell);
     if (bends.empty()) {
       add_no_slip(at, nitsche, local.shared, scratch);

@@ -7,6 +7,7 @@
 #include <ghostflow/mesh/mesh.hpp>
 #include <ghostflow/mesh/simplex.hpp>
 #include <ghostflow/shape/body.hpp>
+#include <iterator>
 #include <optional>
 #include <string>
 #include <utility>
@@ -61,10 +62,14 @@ class FlushSearch {
         look_at(facet);
       }
     }
-    std::erase_if(sides, [&](const FlushSide<D>& side) { return !bounds_mesh(side) || !stays_on(side); });
+    std::erase_if(sides, [&](const FlushSide<D>& side) { return !bounds_mesh(side); });
+    std::ranges::copy_if(sides, std::back_inserter(left_behind),
+                         [&](const FlushSide<D>& side) { return goes_out(side); });
+    std::erase_if(sides, [&](const FlushSide<D>& side) { return !stays_on(side); });
   }
 
   std::vector<FlushSide<D>> sides;
+  std::vector<FlushSide<D>> left_behind;  ///< by a wall that moves out of the mesh
 
  private:
   [[nodiscard]] const Body<D>& body() const { return problem_->bodies[index_]; }
@@ -147,6 +152,11 @@ class FlushSearch {
       stays = side.is_kept_by(checked_pose(body(), step * time_step_, time_step_), 1e-11);
     }
     return stays;
+  }
+
+  [[nodiscard]] bool goes_out(const FlushSide<D>& side) const {
+    const Pose<D> later = time_step_ > 0 ? checked_pose(body(), 3 * time_step_, time_step_) : start_;
+    return side.normal.dot(later.to_world(start_.to_body(side.point)) - side.point) > 1e-11 * side.size;
   }
 
   const Mesh<D>* mesh_;

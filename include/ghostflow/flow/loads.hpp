@@ -31,7 +31,7 @@ Vec<D> wall_traction(const Solution<D>& solution, int cell, const WallPiece<D>& 
                     transposed_gradient_flux<D>(model.nu, gradient, at.normal));
 }
 
-/// Over the ranks.
+/// Over the ranks. A sum that has overflowed is refused.
 template <int D>
 void add_up(const Ranks& ranks, std::span<Load<D>> loads) {
   const std::vector<Load<D>> shares = ranks.gather(std::vector(loads.begin(), loads.end()));
@@ -41,6 +41,15 @@ void add_up(const Ranks& ranks, std::span<Load<D>> loads) {
     load.force += shares[i].force;
     load.torque += shares[i].torque;
     load.pressure_force += shares[i].pressure_force;
+    if (!load.force.allFinite() || !load.pressure_force.allFinite() || !Vec < D == 2
+            ? 1
+            : 3 > (load.torque).allFinite()) {
+      fail(
+          "A load is not finite: its force is {}. Choose units in which the density, the viscosity and the "
+          "sizes "
+          "are nearer to 1.",
+          text(load.force));
+    }
   }
 }
 

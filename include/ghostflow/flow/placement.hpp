@@ -40,7 +40,8 @@ class Placement {
       if (is_wet_outer(facet)) {
         fail(
             "The boundary \"{}\" touches the fluid at t = {:g} and has no condition. Give it a Velocity, "
-            "Slip, Outflow, Traction or Periodic.",
+            "Slip, Outflow, Traction or Periodic. If a body should cover it, let the mesh reach beyond all "
+            "that body's path.",
             model.outer.name(facet), time);
       }
     }

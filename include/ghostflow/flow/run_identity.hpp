@@ -57,8 +57,10 @@ class RunIdentity {
   }
 
   void require_same_walls(const SavedRun& saved, const Placement<D>& placement) const {
+    Numbers own = wall_moments(placement);
+    own.resize(saved.version == 1 ? 2 : own.size());
     if (!saw_other_walls(saved, &placement) &&
-        !are_close(saved.wall_moments, wall_moments(placement), 0.01 * model_->smallest_cell)) {
+        !are_close(saved.wall_moments, own, 0.01 * model_->smallest_cell)) {
       fail(
           "At its time, t = {:g}, the bodies had other shapes or places. Go on with the same, or start a new "
           "run.",
@@ -68,6 +70,7 @@ class RunIdentity {
 
  private:
   using Numbers = SavedRun::Numbers;
+  using Waves = Vec<16>;
 
   /// Whether it is from before the solver made of these shapes the walls that it does now.
   [[nodiscard]] bool saw_other_walls(const SavedRun& saved, const Placement<D>* placement = nullptr) const {
@@ -116,15 +119,50 @@ class RunIdentity {
     return moments;
   }
 
-  /// The walls' size and their mean place, as lengths. They tell whether the walls stand where they did.
+  /// Lengths that tell whether the walls stand where they did: their size and their mean place, which is all
+  /// that version 1 has, and then each body's own moments.
   [[nodiscard]] Numbers wall_moments(const Placement<D>& placement) const {
-    Vec<2> sums = Vec<2>::Zero();
-    placement.for_each_wall_point([&](int cell, int, const StraightPoint<D>& point) {
-      const Vec<D> x = AffineMap<D>(model_->mesh, cell).position(point.at) - model_->mesh.lower();
-      sums += point.weight * Vec<2>(1, x.dot(Vec<3>(0.75, 0.57, 0.32).head<D>()));
+    const int bodies = count(model_->problem.bodies);
+    const auto integrals = [&](int size, const auto& integrand) {
+      Eigen::MatrixXd sums = Eigen::MatrixXd::Zero(size, bodies);
+      placement.for_each_wall_point([&](int cell, int body, const StraightPoint<D>& point) {
+        const Vec<D> x = AffineMap<D>(model_->mesh, cell).position(point.at) - model_->mesh.lower();
+        sums.col(body) += point.weight * integrand(body, x);
+      });
+      model_->ranks.add_up(sums);
+      return sums;
+    };
+    const auto length_of = [](double size) { return std::pow(size, 1.0 / (D - 1)); };
+    const Eigen::MatrixXd firsts =
+        integrals(D + 1, [](int, const Vec<D>& x) { return (Vec<D + 1>() << 1, x).finished(); });
+    const Eigen::MatrixXd waves = integrals(Waves::SizeAtCompileTime, [&](int body, const Vec<D>& x) {
+      const double size = std::max(firsts(0, body), 1e-300);
+      return waves_at(x - firsts.col(body).tail<D>() / size, length_of(size));
     });
-    model_->ranks.add_up(sums);
-    return {std::pow(sums[0], 1.0 / (D - 1)), sums[0] > 0 ? sums[1] / sums[0] : 0};
+    const Vec<D + 1> all = firsts.rowwise().sum();
+    Numbers moments{length_of(all[0]),
+                    all[0] > 0 ? all.template tail<D>().dot(Vec<3>(0.75, 0.57, 0.32).head<D>()) / all[0] : 0};
+    for (int body = 0; body < bodies; ++body) {
+      const double size = firsts(0, body);
+      moments.push_back(length_of(size));
+      for (int i = 0; i < D + waves.rows(); ++i) {
+        moments.push_back(size > 0 ? (i < D ? firsts(i + 1, body) : waves(i - D, body)) / size : 0);
+      }
+    }
+    return moments;
+  }
+
+  /// Plane waves in oblique directions, from the length of a wall down to that of a gear's teeth. Their means
+  /// change with any turn or mirroring, and each by no more than the wall has moved.
+  static Waves waves_at(const Vec<D>& arm, double length) {
+    Waves values;
+    for (int i = 0; i < Waves::SizeAtCompileTime; i += 2) {
+      const double number = 8 * std::pow(1.25, i) / length;
+      const Vec<D> direction = Vec<3>(std::cos(i + 1.0), std::sin(i + 1.0), std::cos(2.0 * i + 1)).head<D>();
+      const double phase = number * arm.dot(direction.normalized());
+      values.template segment<2>(i) = Vec<2>(std::cos(phase), std::sin(phase)) / number;
+    }
+    return values;
   }
 
   [[nodiscard]] Numbers masses() const {

@@ -30,6 +30,12 @@ const Solution<D>& solution_of(const Solver<D>& solver) {
   return solver.solution();
 }
 
+/// Without solving the start.
+template <int D>
+const Level<D>& level_of(const Solver<D>& solver) {
+  return solver.stepper_->level();
+}
+
 /// Visits a quadrature point of a wall or a side. The wall's traction is the one that load() integrates; on
 /// an open or periodic side there is none.
 template <int D>
@@ -129,6 +135,7 @@ class Solver {
 
  private:
   friend const detail::Solution<D>& detail::solution_of<>(const Solver&);
+  friend const detail::Level<D>& detail::level_of<>(const Solver&);
   friend void detail::for_each_traction<>(const Solver&, std::string_view, const detail::TractionVisitor<D>&);
   friend const detail::Ranks& detail::ranks_of<>(const Solver&);
   friend detail::SavedRun detail::saved_run_of<>(const Solver&);

@@ -229,7 +229,8 @@ class Speeds {
     constexpr int samples = 200;
     const double density = model.problem.fluid.density;
     const auto observe = [&](const auto& value) {
-      forces_.observe(value(placement.time), value(std::max(0.0, placement.time - time_step)), time_step);
+      const auto now = value(placement.time);
+      forces_.observe(now, value(std::max(0.0, placement.time - time_step)), time_step);
     };
     const double length = (model.mesh.upper() - model.mesh.lower()).norm();
     for (const int facet : model.outer.open_facets) {

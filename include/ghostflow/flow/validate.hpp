@@ -32,10 +32,21 @@ inline void validate(const Settings& settings, bool steady) {
   }
 }
 
+/// A likely cause for a message, if the mesh names no boundary at all.
+template <int D>
+const char* hint_at_lost_names(const Mesh<D>& mesh) {
+  return mesh.boundary_names() == std::vector<std::string>{"unnamed"}
+             ? " A Gmsh file has no names if it has no physical groups of facets, or was saved as MSH 2.2 "
+               "with "
+               "Mesh.SaveAll (-save_all), which drops them. Save it without SaveAll, or as MSH 4.1."
+             : "";
+}
+
 template <int D>
 void require_boundary(const Mesh<D>& mesh, const std::string& name) {
   if (!contains(mesh.boundary_names(), name)) {
-    fail("The mesh has no boundary \"{}\". Its boundaries are {}.", name, quoted_list(mesh.boundary_names()));
+    fail("The mesh has no boundary \"{}\". Its boundaries are {}.{}", name,
+         quoted_list(mesh.boundary_names()), hint_at_lost_names(mesh));
   }
 }
 

@@ -151,6 +151,42 @@ std::string hidden_side_report(const Model<D>& model, const Placement<D>& placem
   return {};
 }
 
+/// Where a body loses walls to the mesh's sides, so that its load is not all that was meant.
+template <int D>
+std::string lost_wall_report(const Model<D>& model, const Placement<D>& placement) {
+  const auto& bodies = model.users_problem.bodies;
+  std::vector<double> pieces(bodies.size());
+  for (const CutCell<D>& cut : placement.domain.cuts()) {
+    for (const WallPiece<D>& piece : cut.walls) {
+      ++pieces[placement.body_of(piece)];
+    }
+  }
+  model.ranks.add_up(pieces);
+  for (const FlushSide<D>& side : model.flush_sides) {
+    if (side.opens() && pieces[side.body] == 0) {
+      return fmt::format(
+          "All walls of \"{}\" lie on the mesh's sides, such as \"{}\", and those sides' own conditions "
+          "hold. So the body "
+          "has no effect and no load. To keep a wall, give its side no condition.",
+          bodies[side.body].name, side.name);
+    }
+  }
+  for (int body = 0; body < count(bodies); ++body) {
+    if (bodies[body].dynamics || changes_shape(bodies[body]) || is_still(bodies[body])) {
+      continue;
+    }
+    const FlushSearch<D> search(model.meshes.users(), model.users_problem, body, model.settings.time_step);
+    if (!search.left_behind.empty()) {
+      return fmt::format(
+          "A wall of \"{}\" starts on the mesh's side near {}, and moves out of the mesh. That side's "
+          "condition then holds, "
+          "and the body's load lacks that wall's. Let the mesh reach beyond all the body's path.",
+          bodies[body].name, text(search.left_behind[0].point));
+    }
+  }
+  return {};
+}
+
 /// Where a given wall velocity crosses the wall at another speed than the wall moves. Steady flow has no
 /// such speed.
 template <int D>

@@ -9,11 +9,21 @@
 #include <ghostflow/flow/motion_checks.hpp>
 #include <ghostflow/flow/solution.hpp>
 #include <ghostflow/flow/wall_reports.hpp>
+#include <ghostflow/flow/wall_survey.hpp>
 #include <set>
 #include <string>
 #include <vector>
 
 namespace ghostflow::detail {
+
+template <int D>
+void warn(const Model<D>& model, const std::string& message) {
+  if (model.settings.on_warning) {
+    model.settings.on_warning(message);
+  } else if (model.ranks.is_first()) {
+    static_cast<void>(std::fputs(("ghostflow warning: " + message + '\n').c_str(), stderr));
+  }
+}
 
 /// Watches for what spoils a result without stopping the run, and says each thing once.
 template <int D>
@@ -25,33 +35,37 @@ class Warnings {
       is_any_wet = model.mesh.facets()[facet].boundary >= 0 && placement.is_wet_outer(facet);
     }
     if (model.ranks.any(!model.outer.open_facets.empty()) && !model.ranks.any(is_any_wet)) {
-      say(model,
-          "The bodies cover every boundary, the open ones too, so no condition acts. If the fluid should be "
-          "outside a level set, make that positive in the solid, or take ~shape.");
+      warn(model,
+           "The bodies cover every boundary, the open ones too, so no condition acts. If the fluid should be "
+           "outside a level set, make that positive in the solid, or take ~shape.");
     } else {
       once(model, Topic::hidden_side, [&] { return hidden_side_report(model, placement); });
     }
+    once(model, Topic::lost_wall, [&] { return lost_wall_report(model, placement); });
     for (const Body<D>& body : model.problem.bodies) {
+      for (const std::string& note : parts_of(body.shape).unit_notes) {
+        warn(model, fmt::format("The shape of \"{}\": {}", body.name, note));
+      }
       for (const std::string& note : parts_of(body.motion).notes) {
-        say(model, fmt::format("The motion of \"{}\": {}", body.name, note));
+        warn(model, fmt::format("The motion of \"{}\": {}", body.name, note));
       }
     }
     for (const FlushSide<D>& side : model.flush_sides) {
       if (side.opens() && side.stops_wall) {
-        say(model,
-            fmt::format(
-                "A moving wall of \"{}\" lies on the boundary \"{}\" near {}, and that side's own condition "
-                "holds there. To let the wall move the fluid, give the side no condition.",
-                model.problem.bodies[side.body].name, side.name, text(side.point)));
+        warn(model,
+             fmt::format(
+                 "A moving wall of \"{}\" lies on the boundary \"{}\" near {}, and that side's own condition "
+                 "holds there. To let the wall move the fluid, give the side no condition.",
+                 model.problem.bodies[side.body].name, side.name, text(side.point)));
       }
     }
     for (const FreeBody<D>& free : model.free_bodies) {
       const auto& force = model.problem.body_force;
       if (force && (*force)(free.centre.template head<D>(), 0).dot(free.dynamics.gravity) > 0) {
-        say(model,
-            fmt::format("Both its gravity and the problem's body_force pull \"{}\", and they add up. Give "
-                        "gravity in one place only.",
-                        model.problem.bodies[free.body].name));
+        warn(model,
+             fmt::format("Both its gravity and the problem's body_force pull \"{}\", and they add up. Give "
+                         "gravity in one place only.",
+                         model.problem.bodies[free.body].name));
       }
     }
   }
@@ -88,6 +102,9 @@ class Warnings {
     const bool is_due = steps % steps_between_checks == 0 || model.is_steady();
     if (is_due || steps == 1 || steps == steps_between_checks / 2) {
       check_geometry(model, *flow.level, time_step);
+      const WallSurvey<D> walls(flow);
+      once(model, Topic::wall_offset, [&] { return walls.offset_report(); });
+      once(model, Topic::long_step, [&] { return walls.long_step_report(); });
       once(model, Topic::leak, [&] { return LeakGauge<D>(flow).report(); });
       for (int body = 0; body < count(peak_loads_); ++body) {
         once(model, Topic::corner_noise, [&] { return corner_noise_report(flow, body, peak_loads_[body]); });
@@ -119,9 +136,12 @@ class Warnings {
     gap,
     boundary_gap,
     hidden_side,
+    lost_wall,
     wall_velocity,
     fast_motion,
     drift,
+    wall_offset,
+    long_step,
     leak,
     corner_noise,
     backflow,
@@ -138,14 +158,6 @@ class Warnings {
     }
   }
 
-  static void say(const Model<D>& model, const std::string& message) {
-    if (model.settings.on_warning) {
-      model.settings.on_warning(message);
-    } else if (model.ranks.is_first()) {
-      static_cast<void>(std::fputs(("ghostflow warning: " + message + '\n').c_str(), stderr));
-    }
-  }
-
   /// Unless the topic has come up before, says the report of the first rank that has one.
   template <class Report>
   void once(const Model<D>& model, Topic topic, const Report& report) {
@@ -154,7 +166,7 @@ class Warnings {
     }
     if (const std::string message = model.ranks.first_text(report()); !message.empty()) {
       said_.insert(topic);
-      say(model, message);
+      warn(model, message);
     }
   }
 

@@ -77,9 +77,14 @@ class PlacedLevelSet {
     return normal(mesh.vertices()[vertex], size_at(mesh, vertex));
   }
 
-  /// Where the gradient leads from a point near the wall to the wall itself.
+  /// The signed distance of a point near the wall.
+  [[nodiscard]] double depth_at(const Vec<D>& x, double length) const {
+    return distance_to_zero(*level_set_, pose_.to_body(x), time_, length).value_or(0);
+  }
+
+  /// Where the gradient leads from such a point to the wall itself.
   [[nodiscard]] Vec<D> foot(const Vec<D>& x, double length) const {
-    return x - distance_to_zero(*level_set_, pose_.to_body(x), time_, length).value_or(0) * normal(x, length);
+    return x - depth_at(x, length) * normal(x, length);
   }
 
   /// Near a point of the discrete wall, which has the given normal. Differences over half a cell smooth the

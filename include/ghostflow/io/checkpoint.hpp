@@ -3,19 +3,20 @@
 #include <filesystem>
 #include <ghostflow/flow/solver.hpp>
 #include <ghostflow/io/checkpoint_file.hpp>
+#include <ghostflow/io/input_file.hpp>
 #include <ghostflow/io/output_file.hpp>
-#include <ghostflow/io/text_reader.hpp>
 #include <string>
 #include <utility>
 
 namespace ghostflow {
 
 /// Writes all that the solver needs to go on. Whatever happens meanwhile, the file is the old one or the
-/// whole new one.
+/// whole new one. The tables and frames written so far reach the disk before it does.
 template <int D>
 void save_checkpoint(const std::filesystem::path& path, const Solver<D>& solver) {
   detail::ranks_of(solver).together([&] {
     detail::SavedRun saved = detail::saved_run_of(solver);
+    detail::ranks_of(solver).together([] { detail::UnsyncedFiles::instance().sync(); });
     if (solver.rank() == 0) {
       detail::replace_file(path, detail::checkpoint_bytes(std::move(saved)),
                            detail::Durability::past_power_loss);
@@ -30,7 +31,7 @@ template <int D>
 void load_checkpoint(const std::filesystem::path& path, Solver<D>& solver) {
   detail::SavedRun saved;
   detail::ranks_of(solver).together([&] {
-    const std::string bytes = detail::read_bytes(path);
+    const std::string bytes = detail::read_input(path);
     saved = detail::naming_file(path.string(), [&] { return detail::parse_checkpoint(bytes); });
   });
   detail::naming_file(path.string(), [&] { detail::resume(solver, saved); });

@@ -1,16 +1,20 @@
 #pragma once
 
+#include <algorithm>
+#include <cmath>
 #include <filesystem>
 #include <ghostflow/core/error.hpp>
 #include <ghostflow/core/vec.hpp>
 #include <ghostflow/flow/saved_run.hpp>
 #include <ghostflow/flow/solver.hpp>
+#include <ghostflow/io/input_file.hpp>
+#include <ghostflow/io/old_rows.hpp>
 #include <ghostflow/io/output_file.hpp>
-#include <ghostflow/io/text_reader.hpp>
 #include <optional>
 #include <string>
 #include <string_view>
 #include <utility>
+#include <vector>
 
 namespace ghostflow::detail {
 
@@ -29,11 +33,20 @@ inline std::string csv_text(std::string_view text) {
 }
 
 /// The shortest digits that read back as the same number.
-inline std::string csv_numbers(double value) { return fmt::format("{}", value); }
+inline std::string csv_numbers(double value) {
+  if (!std::isfinite(value)) {
+    fail("A result is {}, and is not written. Choose units in which the numbers are nearer to 1.", value);
+  }
+  return fmt::format("{}", value);
+}
 
 template <int D>
 std::string csv_numbers(const Vec<D>& values) {
-  return fmt::format("{}", fmt::join(values.data(), values.data() + D, ","));
+  std::string cells = csv_numbers(values[0]);
+  for (int axis = 1; axis < D; ++axis) {
+    cells += ',' + csv_numbers(values[axis]);
+  }
+  return cells;
 }
 
 /// A CSV file whose rows begin with their time. For a resumed run it keeps the old rows up to the checkpoint.
@@ -44,42 +57,34 @@ class TimeTable {
   template <int D>
   void write(const Solver<D>& solver, std::string_view header, std::string_view rows) {
     ranks_of(solver).on_first([&] {
-      open(header, resume_point_of(solver));
+      if (file_.is_empty()) {
+        for (const std::string& fault : open(header, resume_point_of(solver))) {
+          warn(*solution_of(solver).model, fmt::format("\"{}\" {}", file_.path().string(), fault));
+        }
+      }
       file_.write(rows);
     });
   }
 
  private:
-  /// Does nothing after its first call.
-  void open(std::string_view header, const std::optional<ResumePoint>& resumed_at) {
-    if (!file_.is_empty()) {
-      return;
-    }
+  /// Gives the faults of the rows that are kept.
+  std::vector<std::string> open(std::string_view header, const std::optional<ResumePoint>& resumed_at) {
     const std::string old =
         resumed_at && std::filesystem::is_regular_file(file_.path()) ? read_bytes(file_.path()) : "";
-    if (old.empty()) {
-      file_.write(header);
-    } else if (old.starts_with(header)) {
-      file_.keep(end_of_rows(old, header.size(), resumed_at->time));
-    } else {
+    const auto first = old.empty() ? 0 : OldRows::after_header(old, header);
+    if (!first) {
       fail("\"{}\" has other columns than this run writes, or was saved by another program. Move it away.",
            file_.path().string());
     }
-  }
-
-  /// Of the whole rows up to a time.
-  static std::size_t end_of_rows(std::string_view text, std::size_t end, double time) {
-    bool quoted = false;
-    for (std::size_t i = end; i < text.size(); ++i) {
-      quoted = quoted != (text[i] == '"');
-      if (text[i] == '\n' && !quoted) {
-        if (parse_number<double>(text.substr(end, text.find(',', end) - end)).value_or(HUGE_VAL) > time) {
-          break;
-        }
-        end = i + 1;
-      }
+    const OldRows kept(old, *first, static_cast<int>(std::ranges::count(header, ',')) + 1,
+                       resumed_at.value_or(ResumePoint{0, 0}));
+    if (old.empty()) {
+      file_.write(header);
+    } else {
+      file_.keep(kept.end());
+      file_.write((old[kept.end() - 1] == '\n' ? "" : "\n") + kept.notes());
     }
-    return end;
+    return kept.faults();
   }
 
   OutputFile file_;

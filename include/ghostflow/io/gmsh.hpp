@@ -68,8 +68,10 @@ std::vector<Vec<D>> used_vertices(const GmshFile& file, const std::vector<int>& 
   }
   if (D == 2 && upper.z() - lower.z() > 1e-9 * (upper - lower).norm()) {
     fail(
-        "The triangles do not lie in a plane z = constant: z runs from {:g} to {:g}. Draw a 2D mesh in the "
-        "x-y plane, or mesh the volume with gmsh -3.",
+        "The triangles do not lie in a plane z = constant: z runs from {:g} to {:g}. If it is a 3D mesh, its "
+        "tetrahedra are missing: mesh it with gmsh -3, and add a Physical Volume, since Gmsh saves only what "
+        "is "
+        "in a group. Draw a 2D mesh in the x-y plane.",
         lower.z(), upper.z());
   }
   return vertices;

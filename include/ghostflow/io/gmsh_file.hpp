@@ -6,6 +6,7 @@
 #include <ghostflow/core/error.hpp>
 #include <ghostflow/core/vec.hpp>
 #include <ghostflow/io/gmsh_stream.hpp>
+#include <ghostflow/io/gmsh_types.hpp>
 #include <map>
 #include <string>
 #include <string_view>
@@ -26,45 +27,6 @@ struct GmshFile {
   std::array<std::vector<GmshElement>, 4> elements;  ///< simplices, by dimension
   std::map<std::pair<int, int>, std::string> names;  ///< by dimension and physical tag
 };
-
-struct GmshType {
-  int number;
-  int dimension;
-  int nodes;
-  std::string_view other{};  ///< its name, if it is no simplex
-};
-
-/// From Gmsh's manual. A simplex of any order lists its corners first.
-inline constexpr std::array<GmshType, 30> gmsh_types{{{15, 0, 1},
-                                                      {1, 1, 2},
-                                                      {8, 1, 3},
-                                                      {26, 1, 4},
-                                                      {27, 1, 5},
-                                                      {28, 1, 6},
-                                                      {2, 2, 3},
-                                                      {9, 2, 6},
-                                                      {20, 2, 9},
-                                                      {21, 2, 10},
-                                                      {22, 2, 12},
-                                                      {23, 2, 15},
-                                                      {24, 2, 15},
-                                                      {25, 2, 21},
-                                                      {4, 3, 4},
-                                                      {11, 3, 10},
-                                                      {29, 3, 20},
-                                                      {30, 3, 35},
-                                                      {3, 2, 4, "quadrilaterals"},
-                                                      {10, 2, 9, "quadrilaterals"},
-                                                      {16, 2, 8, "quadrilaterals"},
-                                                      {5, 3, 8, "hexahedra"},
-                                                      {12, 3, 27, "hexahedra"},
-                                                      {17, 3, 20, "hexahedra"},
-                                                      {6, 3, 6, "prisms"},
-                                                      {13, 3, 18, "prisms"},
-                                                      {18, 3, 15, "prisms"},
-                                                      {7, 3, 5, "pyramids"},
-                                                      {14, 3, 14, "pyramids"},
-                                                      {19, 3, 13, "pyramids"}}};
 
 /// Reads the versions 2.2 and 4.1 of the MSH format.
 class GmshParser {
@@ -170,7 +132,7 @@ class GmshParser {
         for (std::int64_t left = in_.size(); left > 0; --left) {
           // Gmsh negates the tag of a group that has the entity reversed.
           const std::int64_t group = std::abs(std::int64_t{in_.number<int>("a group's tag")});
-          group_of_entity_.try_emplace({dimension, entity}, static_cast<int>(group));
+          groups_of_entity_[{dimension, entity}].push_back(static_cast<int>(group));
         }
         skip_numbers<int>(dimension == 0 ? 0 : in_.size());
       }
@@ -297,12 +259,17 @@ class GmshParser {
 
   std::int64_t read_element_block() {
     const int dimension = in_.number<int>("an entity's dimension");
-    const auto group = group_of_entity_.find({dimension, in_.number<int>("an entity's tag")});
+    const std::vector<int>& groups = groups_of_entity_[{dimension, in_.number<int>("an entity's tag")}];
     const GmshType& type = read_type();
     const std::int64_t elements = in_.size();
     for (std::int64_t i = 0; i < elements; ++i) {
       in_.tag("an element's tag");
-      read_element_nodes(type, group == group_of_entity_.end() ? 0 : group->second);
+      read_element_nodes(type, groups.empty() ? 0 : groups[0]);
+      // As in version 2.2, a facet is listed once for each group that it is in.
+      for (int other = 1; other < count(groups) && type.other.empty() && type.dimension < 3; ++other) {
+        std::vector<GmshElement>& listed = file_.elements[type.dimension];
+        listed.push_back({listed.back().nodes, groups[other]});
+      }
     }
     return elements;
   }
@@ -310,8 +277,8 @@ class GmshParser {
   GmshStream in_;
   GmshFile file_;
   std::unordered_map<std::int64_t, int> node_of_tag_;
-  std::map<std::pair<int, int>, int> group_of_entity_;      ///< by dimension and tag: its first group
-  std::map<std::pair<int, std::string_view>, int> others_;  ///< by dimension and name: how many
+  std::map<std::pair<int, int>, std::vector<int>> groups_of_entity_;  ///< by dimension and tag
+  std::map<std::pair<int, std::string_view>, int> others_;            ///< by dimension and name: how many
 };
 
 }  // namespace ghostflow::detail

@@ -1,155 +1,201 @@
 #pragma once
 
 #include <algorithm>
-#include <array>
 #include <filesystem>
 #include <ghostflow/core/error.hpp>
+#include <ghostflow/io/column_units.hpp>
+#include <ghostflow/io/motion_columns.hpp>
 #include <ghostflow/io/number_table.hpp>
 #include <ghostflow/shape/motion.hpp>
 #include <ghostflow/shape/rigid.hpp>
 #include <ghostflow/shape/tabled_path.hpp>
 #include <memory>
-#include <numbers>
 #include <optional>
+#include <span>
 #include <string>
 #include <utility>
 #include <vector>
 
 namespace ghostflow {
+
+/// The options of read_motion(). A column whose title has a unit other than s or m is warned of, unless its
+/// scale is given.
+struct MotionScales {
+  std::optional<double> time_scale{};    ///< What the times are multiplied by: 0.001 from ms to s.
+  std::optional<double> length_scale{};  ///< The same for the positions and displacements.
+};
+
 namespace detail {
 
 /// Reads a table of times and positions.
 template <int D>
 class MotionTable {
  public:
-  MotionTable(TextReader& text, const Vec<D>& centre) {
-    const NumberTable table(text);
-    const auto has_time = [](const TableRow& row) {
-      return row.count_numbers() == 0 && row.column({"t", "time"}) >= 0;
-    };
-    const auto is_numbers = [](const TableRow& row) {
-      return row.count_numbers() >= 2 && 2 * row.count_numbers() > count(row.cells);
-    };
-    const auto first = std::ranges::find_if(table.rows, is_numbers);
-    if (first == table.rows.end()) {
-      fail("{}: found no row of numbers. Give a time and a position on each line.", text.name());
-    }
-    const auto last_title = std::find_if(std::make_reverse_iterator(first), table.rows.rend(), has_time);
-    const bool titled = last_title != table.rows.rend();
-    if (titled) {
-      read_titles(table, *last_title, *first, centre);
-    } else {
-      assume_titles(table, first, centre);
-    }
-    const auto end = std::find_if(table.rows.rbegin(), table.rows.rend(), [&](const TableRow& row) {
-                       return time_column_ < count(row.cells) && row.numbers[time_column_];
-                     }).base();
-    std::vector<double> times;
-    for (auto row = first; row < end; ++row) {
-      times.push_back(table.number(*row, time_column_));
-      if (row != first && times.back() <= times[times.size() - 2]) {
-        table.refuse(*row, "the time {} does not come after {}. Let the times rise, each once.", times.back(),
-                     times[times.size() - 2]);
+  MotionTable(TextReader& text, const Vec<D>& centre, const MotionScales& scales = {})
+      : table_(text), name_(text.name()), scales_(scales) {
+    require_positive("A motion's time_scale", scales.time_scale.value_or(1));
+    require_positive("A motion's length_scale", scales.length_scale.value_or(1));
+    const std::span<const TableRow> all = table_.rows;
+    const std::size_t first = first_of_numbers();
+    const MotionColumns layout(table_, all.first(first), all[first], D);
+    const std::span<const TableRow> rows = without_notes(all.subspan(first), layout);
+    const std::vector<double> times = times_of(rows, layout.time());
+    std::vector<Rigid> poses(rows.size(), Rigid::Zero());
+    for (const Column& column : layout.columns) {
+      const double unit = unit_of(column, layout);
+      for (int i = 0; !column.is_time() && i < count(rows); ++i) {
+        poses[i][column.component] =
+            table_.number(rows[i], column.index) * unit - (column.is_place ? centre[column.component] : 0);
       }
     }
-    if (times.size() < 2 || times[0] > 1.001 * (times[1] - times[0])) {
-      table.refuse(
-          *first, "the table must have two times or more, from t = 0 or before. Add the rows that it lacks.");
-    }
-    std::vector<Rigid> rows(times.size(), Rigid::Zero());
-    for (const Column& column : columns_) {
-      for (int i = 0; i < count(rows); ++i) {
-        rows[i][column.component] = table.number(first[i], column.index) * column.unit - column.origin;
-      }
-    }
-    path.emplace(times, std::move(rows), text.name());
+    heed_remarks(layout);
+    path.emplace(times, std::move(poses), name_);
+    path->notes.insert(path->notes.begin(), notes_.begin(), notes_.end());
     last_time = times.back();
-  }
-
-  [[nodiscard]] bool turns() const {
-    return std::ranges::any_of(columns_, [](const Column& column) { return column.component >= 3; });
+    turns = layout.turns();
   }
 
   std::optional<TabledPath> path;
   double last_time = 0;
+  bool turns = false;
 
  private:
-  struct Column {
-    int index;
-    int component;  ///< of a Rigid
-    double origin = 0;
-    double unit = 1;
-  };
+  using Column = MotionColumns::Column;
 
-  void read_titles(const NumberTable& table, const TableRow& titles, const TableRow& first,
-                   const Vec<D>& centre) {
-    time_column_ = titles.column({"t", "time"});
-    for (int index = 0; index < std::max(count(titles.cells), count(first.cells)); ++index) {
-      const bool has_title = index < count(titles.cells);
-      const std::string title = has_title ? titles.title(index) : "";
-      if (auto column = column_titled(title, index, centre)) {
-        std::string cell;  // with its unit, which may have a row of its own
-        for (const TableRow* row = &titles; row != &first; ++row) {
-          cell += index < count(row->cells) ? lower_case(row->cells[index]) : "";
+  /// Under titles, a row with one number is a row of numbers that has failed, and no row of units.
+  [[nodiscard]] std::size_t first_of_numbers() const {
+    const auto& rows = table_.rows;
+    const auto sound = std::ranges::find_if(rows, [](const TableRow& row) {
+      return row.count_numbers() >= 2 && 2 * row.count_numbers() > count(row.cells);
+    });
+    if (sound == rows.end()) {
+      fail("{}: found no row of numbers. Give a time and a position on each line.", name_);
+    }
+    const auto titles =
+        std::find_if(std::make_reverse_iterator(sound), rows.rend(), MotionColumns::names_time);
+    const auto is_meant = [](const TableRow& row) {
+      return row.numbers[0] || std::ranges::any_of(row.cells, is_failed_number) ||
+             (row.count_numbers() > 0 && 2 * row.count_numbers() >= count(row.cells));
+    };
+    return (titles == rows.rend() ? sound : std::find_if(titles.base(), sound, is_meant)) - rows.begin();
+  }
+
+  [[nodiscard]] std::span<const TableRow> without_notes(std::span<const TableRow> rows,
+                                                        const MotionColumns& layout) const {
+    const int time = layout.time().index;
+    const auto is_note = [&](const TableRow& row) {
+      return time >= count(row.cells) ||
+             !(row.numbers[time] || (is_failed_number(row.cells[time]) && row.count_numbers() > 0));
+    };
+    while (rows.size() > 1 && is_note(rows.back())) {
+      rows = rows.first(rows.size() - 1);
+    }
+    for (const TableRow& row : rows) {
+      for (int i = layout.width; i < count(row.cells); ++i) {
+        if (row.numbers[i]) {
+          table_.refuse(
+              row,
+              "found {} cells in a table of {} columns. Mend the line; between commas, numbers take a "
+              "decimal point.",
+              row.cells.size(), layout.width);
         }
-        const bool in_degrees =
-            cell.find("deg") != std::string::npos || cell.find('\xB0') != std::string::npos;
-        column->unit = in_degrees ? std::numbers::pi / 180 : 1;
-        if (std::ranges::count(columns_, column->component, &Column::component) > 0) {
-          table.refuse(titles, "the column \"{}\" says what another does. Keep one.", title);
+      }
+    }
+    return rows;
+  }
+
+  [[nodiscard]] std::vector<double> times_of(std::span<const TableRow> rows, const Column& column) const {
+    std::vector<double> times;
+    for (const TableRow& row : rows) {
+      const double time = table_.number(row, column.index);
+      if (!times.empty() && time <= times.back()) {
+        table_.refuse(row, "the time {} does not come after {}. Let the times rise, each once.", time,
+                      times.back());
+      }
+      times.push_back(time);
+    }
+    if (times.size() < 2 || times[0] > 1.001 * (times[1] - times[0])) {
+      table_.refuse(
+          rows[0],
+          "the table must have two times or more, from t = 0 or before. Add the rows that it lacks.");
+    }
+    for (double& time : times) {
+      time *= scales_.time_scale.value_or(1);
+    }
+    return times;
+  }
+
+  /// We know what an angle's unit means, but not the problem's own units of time and length.
+  double unit_of(const Column& column, const MotionColumns& layout) {
+    if (column.is_angle()) {
+      const auto radians = radians_in(column.unit);
+      if (!radians) {
+        table_.refuse({.line = column.unit_line},
+                      "the angle's unit {} is not known, or has two meanings. Write deg, rad, mrad or rev.",
+                      TextReader::shown(column.unit));
+      }
+      return *radians;
+    }
+    const auto scale = column.is_time() ? scales_.time_scale : scales_.length_scale;
+    const bool differs = !column.is_time() && std::ranges::any_of(layout.columns, [&](const Column& other) {
+      return !other.is_time() && !other.is_angle() && !other.unit.empty() && other.unit != column.unit;
+    });
+    if ((!scale || differs) && !(column.is_time() ? is_seconds : is_metres)(column.unit)) {
+      notes_.push_back(
+          fmt::format("in {} column {} is in {}, and its numbers are not converted. {}", name_,
+                      column.index + 1, TextReader::shown(column.unit),
+                      differs ? std::string("Put all lengths in one unit, since they share a length_scale.")
+                              : advice_on_scale(column.is_time() ? "time" : "length")));
+    }
+    return scale.value_or(1);
+  }
+
+  /// A unit may be stated anywhere but over its column. In a log of forces, the words are the body's name.
+  void heed_remarks(const MotionColumns& layout) {
+    const auto are_bare = [&](const auto& is_of_kind) {
+      return !layout.is_force_log && std::ranges::any_of(layout.columns, is_of_kind) &&
+             std::ranges::none_of(layout.columns, [&](const Column& column) {
+               return is_of_kind(column) && !column.unit.empty();
+             });
+    };
+    const bool bare_angles = are_bare([](const Column& column) { return column.is_angle(); });
+    const auto note_first = [&](const auto& unit_in, const char* kind) {
+      for (const TableRow& remark : table_.worded) {
+        if (const std::string unit = unit_in(remark.cells[0]); !unit.empty()) {
+          notes_.push_back(
+              fmt::format("in {} line {} speaks of \"{}\", and the numbers are not converted. {}", name_,
+                          remark.line, unit, advice_on_scale(kind)));
+          return;
         }
-        columns_.push_back(*column);
-      } else if (index != time_column_ && index < count(first.cells) && first.numbers[index] &&
-                 !(has_title && is_ignored(title))) {
-        table.refuse(titles, "column {} is titled {}. In {}D the titles are {}.", index + 1,
-                     TextReader::shown(title), D, known_titles);
+      }
+    };
+    for (const TableRow& remark : table_.worded) {
+      if (const std::string unit = bare_angles ? angle_unit_in(remark.cells[0]) : ""; !unit.empty()) {
+        table_.refuse(remark,
+                      "this speaks of {1}, but the angle's column has no unit. Put it in the title, as in "
+                      "\"{0} (deg)\" or \"{0} (rad)\".",
+                      D == 2 ? "angle" : "angle_z", unit);
       }
     }
-    if (columns_.empty()) {
-      table.refuse(titles, "no column gives a position. In {}D the titles are {}.", D, known_titles);
+    if (!scales_.time_scale && are_bare([](const Column& column) { return column.is_time(); })) {
+      note_first(time_unit_in, "time");
+    }
+    if (!scales_.length_scale &&
+        are_bare([](const Column& column) { return !column.is_time() && !column.is_angle(); })) {
+      note_first(length_unit_in, "length");
     }
   }
 
-  void assume_titles(const NumberTable& table, std::vector<TableRow>::const_iterator first,
-                     const Vec<D>& centre) {
-    constexpr int angles = D == 2 ? 1 : 3;
-    const int given = count(first->cells) - 1;
-    const bool has_other_titles = first != table.rows.begin() && count(first[-1].cells) == given + 1;
-    if ((given != D && given != D + angles) || has_other_titles) {
-      table.refuse(first[has_other_titles ? -1 : 0],
-                   "the columns are not clear. Put titles above them: in {}D {}.", D, known_titles);
-    }
-    for (int i = 0; i < given; ++i) {
-      columns_.push_back(i < D ? Column{i + 1, i, centre[i]} : Column{i + 1, 6 - angles + i - D});
-    }
+  static std::string advice_on_scale(const char* kind) {
+    return fmt::format(
+        "Give the motion a {}_scale: 0.001 for thousandths of the problem's unit, or 1 if that is its unit.",
+        kind);
   }
 
-  static std::optional<Column> column_titled(const std::string& title, int index, const Vec<D>& centre) {
-    for (int axis = 0; axis < D; ++axis) {
-      const std::string name(1, "xyz"[axis]);
-      if (title == name || title == "d" + name) {
-        return Column{index, axis, title == name ? centre[axis] : 0};
-      }
-      if (title == (D == 2 ? "angle" : "angle_" + name)) {
-        return Column{index, D == 2 ? 5 : 3 + axis};
-      }
-    }
-    return std::nullopt;
-  }
-
-  /// A row number, or what else a ForceLog writes.
-  static bool is_ignored(const std::string& title) {
-    constexpr std::array names{"", "body", "fx", "fy", "fz", "vx", "vy", "vz"};
-    return std::ranges::find(names, title) != names.end() || title.starts_with("torque") ||
-           title.starts_with("pressure_f") || title.starts_with("omega");
-  }
-
-  static constexpr const char* known_titles =
-      D == 2 ? "t, x or dx, y or dy, and angle"
-             : "t, x or dx, y or dy, z or dz, angle_x, angle_y and angle_z";
-
-  int time_column_ = 0;
-  std::vector<Column> columns_;
+  NumberTable table_;
+  std::string name_;
+  MotionScales scales_;
+  std::vector<std::string> notes_;
 };
 
 }  // namespace detail
@@ -158,18 +204,19 @@ class MotionTable {
 /// point `centre` of the shape is, dx, dy and dz how far it has moved, and the angles the turn about it. A
 /// solver refuses to step past the last time.
 template <int D>
-Motion<D> read_motion(const std::filesystem::path& path, const Vec<D>& centre = Vec<D>::Zero()) {
+Motion<D> read_motion(const std::filesystem::path& path, const Vec<D>& centre = Vec<D>::Zero(),
+                      const MotionScales& scales = {}) {
   detail::TextReader text(path);
-  const detail::MotionTable<D> table(text, centre);
-  detail::MotionParts<D> parts{.pivot = table.turns() ? std::optional(centre) : std::nullopt,
+  const detail::MotionTable<D> table(text, centre, scales);
+  detail::MotionParts<D> parts{.pivot = table.turns ? std::optional(centre) : std::nullopt,
                                .bounds = std::nullopt,
                                .last_time = table.last_time,
                                .notes = table.path->notes};
-  if (table.turns()) {
+  if (table.turns) {
     detail::require_finite("The centre of a turn", centre);
   }
   parts.terms.emplace_back([rows = std::make_shared<const detail::TabledPath>(*table.path),
-                            turns = table.turns()](detail::Pose<D>& pose, double t, double time_scale) {
+                            turns = table.turns](detail::Pose<D>& pose, double t, double time_scale) {
     const auto shift = [&](double at) -> Vec<D> { return rows->for_slopes(at).template head<D>(); };
     const auto angle = [&](double at) { return detail::spin_of<D>(rows->for_slopes(at).template tail<3>()); };
     const detail::Rigid now = (*rows)(t);

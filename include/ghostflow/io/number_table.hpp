@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <ghostflow/core/error.hpp>
+#include <ghostflow/io/column_units.hpp>
 #include <ghostflow/io/text_reader.hpp>
 #include <optional>
 #include <string>
@@ -33,11 +34,12 @@ struct TableRow {
         std::ranges::count_if(numbers, [](const auto& number) { return number.has_value(); }));
   }
 
-  /// A column's title in lower case, without its unit: "x (m)", "x [m]" or "x / m".
+  [[nodiscard]] std::string text() const { return fmt::format("{}", fmt::join(cells, " ")); }
+
+  /// A column's title in lower case, without its unit.
   [[nodiscard]] std::string title(int column) const {
     const std::string_view cell = cells[column];
-    std::string name =
-        lower_case(TextReader::trimmed(cell.substr(0, std::min(cell.find_first_of("(["), cell.find(" /")))));
+    std::string name = lower_case(TextReader::trimmed(cell.substr(0, start_of_unit(cell))));
     std::ranges::replace_if(name, [](char c) { return c == ' ' || c == '-'; }, '_');
     return name;
   }
@@ -61,6 +63,12 @@ class NumberTable {
     std::vector<std::pair<int, std::string>> lines;
     while (text.next_line()) {
       const std::string line = plain(text.rest(), !has_numbers_);
+      if (line.empty() && !has_numbers_) {
+        comments.push_back({.line = text.line(), .cells = split_at(text.rest(), " \t,;|", false)});
+      }
+      if (text.rest().find_first_not_of(number_characters) != std::string_view::npos) {
+        worded.push_back({.line = text.line(), .cells = {std::string(text.rest())}});
+      }
       if (const std::string_view numbers =
               std::string_view(line).substr(0, line.find_first_not_of(number_characters));
           is_numeric(numbers)) {
@@ -98,7 +106,18 @@ class NumberTable {
     return *row.numbers[column];
   }
 
+  /// All the rows and comments before a row.
+  [[nodiscard]] std::vector<TableRow> remarks_above(const TableRow& first) const {
+    std::vector<TableRow> remarks = comments;
+    for (auto row = rows.begin(); row->line < first.line; ++row) {
+      remarks.push_back(*row);
+    }
+    return remarks;
+  }
+
   std::vector<TableRow> rows;
+  std::vector<TableRow> comments;  ///< those above the numbers that are not among the rows, word by word
+  std::vector<TableRow> worded;    ///< every line that holds more than numbers, whole
 
  private:
   static constexpr std::string_view number_characters = "\"' \t,;|+-.0123456789eEdD";
@@ -117,7 +136,7 @@ class NumberTable {
         line.replace(at, fancy.size(), simple);
       }
     }
-    if (line.starts_with('#') && !is_failed_number(line)) {
+    if (line.starts_with('%') || (line.starts_with('#') && !is_failed_number(line))) {
       line.erase(0, 1);
       return may_be_titles && line.find_first_of("0123456789") == std::string::npos ? line : "";
     }
@@ -126,7 +145,7 @@ class NumberTable {
 
   /// Whether it begins with a number, and has more digits than letters.
   static bool is_numeric(std::string_view line) {
-    const auto digits = std::ranges::count_if(line, [](char c) { return c >= '0' && c <= '9'; });
+    const auto digits = std::ranges::count_if(line, is_digit);
     const auto letters = std::ranges::count_if(lower_case(line), [](char c) { return c >= 'a' && c <= 'z'; });
     return digits > letters && line.find_first_not_of("\"' \t,;|+-.") == line.find_first_of("0123456789");
   }

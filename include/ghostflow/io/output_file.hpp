@@ -1,13 +1,14 @@
 #pragma once
 
-#include <unistd.h>
-#include <random>
-
 #include <cstdint>
 #include <cstdio>
 #include <filesystem>
 #include <ghostflow/core/error.hpp>
 #include <ghostflow/io/file_handle.hpp>
+#include <ghostflow/io/system.hpp>
+#include <mutex>
+#include <random>
+#include <set>
 #include <string>
 #include <string_view>
 #include <system_error>
@@ -20,17 +21,59 @@ namespace ghostflow::detail {
        cause);
 }
 
+inline void require_on_disk(const std::filesystem::path& path) {
+  if (!sync_to_disk(path)) {
+    fail_to_write(path, last_system_error());
+  }
+}
+
+/// The files and folders that this process has changed, and that a power cut could still undo. A checkpoint
+/// waits for them, since a resumed run does not write them again.
+class UnsyncedFiles {
+ public:
+  static UnsyncedFiles& instance() {
+    static UnsyncedFiles files;
+    return files;
+  }
+
+  /// With the folder that names it.
+  void add(const std::filesystem::path& path) {
+    std::error_code ignored;
+    const std::filesystem::path whole = std::filesystem::absolute(path, ignored);
+    const std::scoped_lock lock(mutex_);
+    paths_.insert({whole, whole.parent_path()});
+  }
+
+  void sync() {
+    const std::scoped_lock lock(mutex_);
+    while (!paths_.empty()) {
+      require_on_disk(paths_.extract(paths_.begin()).value());
+    }
+  }
+
+ private:
+  std::mutex mutex_;
+  std::set<std::filesystem::path> paths_;
+};
+
+/// An error names `meant`.
+inline void make_folder_of(const std::filesystem::path& file, const std::filesystem::path& meant) {
+  std::error_code error;
+  if (file.has_parent_path() && std::filesystem::create_directories(file.parent_path(), error)) {
+    for (auto folder = file.parent_path(); folder.has_relative_path(); folder = folder.parent_path()) {
+      UnsyncedFiles::instance().add(folder);
+    }
+  }
+  if (error) {
+    fail_to_write(meant, error.message());
+  }
+}
+
 /// An error names `meant`, if that is given.
 inline FileHandle open_to_write(const std::filesystem::path& path, const char* mode,
                                 const std::filesystem::path& meant = {}) {
   const std::filesystem::path& name = meant.empty() ? path : meant;
-  std::error_code error;
-  if (path.has_parent_path()) {
-    std::filesystem::create_directories(path.parent_path(), error);
-  }
-  if (error) {
-    fail_to_write(name, error.message());
-  }
+  make_folder_of(path, name);
   FileHandle file(std::fopen(path.string().c_str(), mode));
   if (!file) {
     fail_to_write(name, last_system_error());
@@ -56,6 +99,13 @@ inline void require_writable(const std::filesystem::path& path) {
   std::filesystem::remove(trial, ignored);
 }
 
+inline void write_whole(const FileHandle& file, std::string_view bytes, const std::filesystem::path& name) {
+  if (std::fwrite(bytes.data(), 1, bytes.size(), file.get()) != bytes.size() ||
+      std::fflush(file.get()) != 0) {
+    fail_to_write(name, last_system_error());
+  }
+}
+
 /// A file that grows. It is checked when made, replaces an old one at the first write, and is flushed at
 /// each.
 class OutputFile {
@@ -75,21 +125,12 @@ class OutputFile {
     file_ = open_to_write(path_, "ab");
   }
 
-  /// After a write: waits until the disk has it.
-  void sync() {
-    if (fsync(fileno(file_.get())) != 0) {
-      fail_to_write(path_, last_system_error());
-    }
-  }
-
   void write(std::string_view bytes) {
     if (!file_) {
       file_ = open_to_write(path_, "wb");
     }
-    if (std::fwrite(bytes.data(), 1, bytes.size(), file_.get()) != bytes.size() ||
-        std::fflush(file_.get()) != 0) {
-      fail_to_write(path_, last_system_error());
-    }
+    write_whole(file_, bytes, path_);
+    UnsyncedFiles::instance().add(path_);
   }
 
  private:
@@ -112,10 +153,9 @@ inline void replace_file(const std::filesystem::path& path, std::string_view byt
   const std::filesystem::path draft = draft_of(path);
   std::error_code error;
   try {
-    OutputFile file(draft);
-    file.write(bytes);
+    write_whole(open_to_write(draft, "wb"), bytes, draft);
     if (durability == Durability::past_power_loss) {
-      file.sync();
+      require_on_disk(draft);
     }
   } catch (const Error&) {
     std::filesystem::remove(draft, error);
@@ -124,6 +164,11 @@ inline void replace_file(const std::filesystem::path& path, std::string_view byt
   std::filesystem::rename(draft, path, error);
   if (error) {
     fail_to_write(path, error.message());
+  }
+  if (durability == Durability::past_power_loss) {
+    require_on_disk(path.has_parent_path() ? path.parent_path() : ".");
+  } else {
+    UnsyncedFiles::instance().add(path);
   }
 }
 

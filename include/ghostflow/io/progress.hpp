@@ -1,7 +1,5 @@
 #pragma once
 
-#include <unistd.h>
-
 #include <chrono>
 #include <cmath>
 #include <cstdint>
@@ -9,6 +7,7 @@
 #include <ghostflow/core/error.hpp>
 #include <ghostflow/flow/run.hpp>
 #include <ghostflow/flow/solver.hpp>
+#include <ghostflow/io/system.hpp>
 #include <string>
 
 namespace ghostflow {
@@ -37,7 +36,7 @@ class Progress {
     if (stream == nullptr) {
       detail::fail("Progress was given a null stream. Give an open one, or none for stderr.");
     }
-    is_terminal_ = isatty(fileno(stream)) != 0;
+    is_terminal_ = detail::is_terminal(stream);
   }
 
   /// Ends an unfinished bar's line, so that an error's message starts on its own.

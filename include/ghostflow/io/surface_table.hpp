@@ -18,7 +18,7 @@ void write_surface(const std::filesystem::path& path, const Solver<D>& solver, s
                             : "x,y,z,nx,ny,nz,area,pressure,shear_x,shear_y,shear_z\n";
   for (const SurfacePoint<D>& point : surface(solver, name)) {
     rows += fmt::format("{},{},{},{},{}\n", csv_numbers(point.position), csv_numbers(point.normal),
-                        point.area, point.pressure, csv_numbers(point.shear));
+                        point.area, csv_numbers(point.pressure), csv_numbers(point.shear));
   }
   detail::ranks_of(solver).on_first([&] { detail::replace_file(path, rows); });
 }

@@ -2,36 +2,15 @@
 
 #include <algorithm>
 #include <array>
-#include <charconv>
-#include <cmath>
-#include <cstdio>
 #include <filesystem>
 #include <ghostflow/core/error.hpp>
-#include <ghostflow/io/file_handle.hpp>
-#include <optional>
+#include <ghostflow/io/input_file.hpp>
+#include <ghostflow/io/words.hpp>
 #include <string>
 #include <string_view>
-#include <system_error>
 #include <utility>
 
 namespace ghostflow::detail {
-
-inline std::string read_bytes(const std::filesystem::path& path) {
-  std::error_code ignored;
-  if (std::filesystem::is_directory(path, ignored) || std::filesystem::is_character_file(path, ignored)) {
-    fail("Cannot read \"{}\": it is a folder or a device. Name a file.", path.string());
-  }
-  const FileHandle file(std::fopen(path.string().c_str(), "rb"));
-  std::string bytes;
-  std::array<char, 65536> block{};
-  while (file && std::feof(file.get()) == 0 && std::ferror(file.get()) == 0) {
-    bytes.append(block.data(), std::fread(block.data(), 1, block.size(), file.get()));
-  }
-  if (!file || std::ferror(file.get()) != 0) {
-    fail("Cannot read \"{}\": {}. Check the path and its permissions.", path.string(), last_system_error());
-  }
-  return bytes;
-}
 
 inline void append_utf8(std::string& text, unsigned code) {
   constexpr std::array<unsigned, 4> lead{0, 0xC0, 0xE0, 0xF0};
@@ -75,38 +54,10 @@ inline std::string decoded(std::string bytes) {
   return bytes;
 }
 
-/// In any locale. Nothing unless the whole word is a finite number.
-template <class Number>
-std::optional<Number> parse_number(std::string_view word) {
-  word.remove_prefix(word.starts_with('+') && !word.starts_with("+-") ? 1 : 0);
-  Number value{};
-  const auto [stop, error] = std::from_chars(word.data(), word.data() + word.size(), value);
-  const bool is_whole = error == std::errc{} && stop == word.data() + word.size();
-  return is_whole && std::isfinite(static_cast<double>(value)) ? std::optional(value) : std::nullopt;
-}
-
-/// Of ASCII's letters only.
-inline std::string lower_case(std::string_view text) {
-  std::string result(text);
-  std::ranges::transform(result, result.begin(),
-                         [](char c) { return c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c; });
-  return result;
-}
-
-/// Does a job on a file's content, and puts the file's name before any Error.
-template <class Job>
-decltype(auto) naming_file(const std::string& name, const Job& job) {
-  try {
-    return job();
-  } catch (const Error& error) {
-    fail("{}: {}", name, error.what());
-  }
-}
-
 /// A text file, line by line and word by word, whatever its line ends. Its errors name the file and the line.
 class TextReader {
  public:
-  explicit TextReader(const std::filesystem::path& path) : TextReader(path.string(), read_bytes(path)) {}
+  explicit TextReader(const std::filesystem::path& path) : TextReader(path.string(), read_input(path)) {}
   TextReader(std::string name, std::string bytes)
       : name_(std::move(name)), text_(decoded(std::move(bytes))) {}
   TextReader(const TextReader&) = delete;

@@ -7,6 +7,7 @@
 #include <ghostflow/core/error.hpp>
 #include <ghostflow/flow/run.hpp>
 #include <ghostflow/flow/solver.hpp>
+#include <ghostflow/io/input_file.hpp>
 #include <ghostflow/io/output_file.hpp>
 #include <ghostflow/io/text_reader.hpp>
 #include <ghostflow/io/vtk_xml.hpp>
@@ -27,6 +28,19 @@ struct VtkSeriesOptions {
 
 namespace detail {
 
+inline bool is_our_vtk(const std::filesystem::path& file) {
+  std::error_code ignored;
+  return std::filesystem::is_regular_file(file, ignored) && begins_as_our_vtk(head_of(file, 512));
+}
+
+/// By its name and its content.
+inline bool is_frame(const std::filesystem::path& file, const std::string& prefix) {
+  const std::string stem = file.stem().string();
+  return (file.extension() == ".vtu" || file.extension() == ".pvtu") && stem.starts_with(prefix + '_') &&
+         std::min(stem.size(), stem.find('.')) >= prefix.size() + 7 &&
+         stem.find_last_not_of("0123456789.") == prefix.size() && is_our_vtk(file);
+}
+
 /// A .pvd file and its frames, which are `folder`/`prefix`_STEP.vtu beside it. On several ranks a frame is a
 /// .pvtu, with the pieces `prefix`_STEP.RANK.vtu.
 class VtkCollection {
@@ -37,18 +51,34 @@ class VtkCollection {
     require_replaceable(index_.parent_path() / folder_ / (stem_of(0) + ".vtu"));
   }
 
-  /// Takes over an earlier run's frames up to a step, and removes its later ones.
-  void resume(int step) {
+  /// Takes over an earlier run's frames up to a step, and removes its later ones. Gives a warning if some are
+  /// lost.
+  [[nodiscard]] std::string resume(int step, bool expects_frames) {
     last_kept_step_ = step;
-    if (std::filesystem::is_regular_file(index_)) {
-      for (TextReader old(index_); old.next_line();) {
+    std::vector<std::int64_t> lost;
+    if (!head_of(index_, 1).empty()) {
+      for (TextReader old(index_.string(), read_bytes(index_)); old.next_line();) {
         const std::string_view line = old.rest();
-        if (line.starts_with("<DataSet") && step_of(line) <= step) {
+        if (!line.starts_with("<DataSet") || !line.ends_with("/>") || step_of(line) > step) {
+          continue;
+        }
+        if (has_frame(static_cast<int>(step_of(line)))) {
           entries_ += std::string(line) + '\n';
+        } else {
+          lost.push_back(step_of(line));
         }
       }
     }
     remove_old_frames();
+    if (!lost.empty()) {
+      return fmt::format(
+          "\"{}\" has a gap: {} of its frames are gone, the first at step {}. It goes on without them.",
+          index_.string(), lost.size(), lost[0]);
+    }
+    return entries_.empty() && expects_frames
+               ? fmt::format("\"{}\" lists no frames up to the checkpoint, and begins after it.",
+                             index_.string())
+               : "";
   }
 
   /// The frame is whole before the index names it.
@@ -84,15 +114,16 @@ class VtkCollection {
     return parse_number<std::int64_t>(text.substr(0, text.find('.'))).value_or(INT64_MAX);
   }
 
-  [[nodiscard]] bool is_frame(const std::filesystem::path& file) const {
-    const std::string stem = file.stem().string();
-    return (file.extension() == ".vtu" || file.extension() == ".pvtu") && stem.starts_with(prefix_ + '_') &&
-           std::min(stem.size(), stem.find('.')) >= prefix_.size() + 7 &&
-           stem.find_last_not_of("0123456789.") == prefix_.size();
+  [[nodiscard]] bool has_frame(int step) const {
+    const auto is_there = [&](const char* ending) {
+      return !head_of(index_.parent_path() / folder_ / (stem_of(step) + ending), 1).empty();
+    };
+    return is_there(".vtu") || is_there(".pvtu");
   }
 
   void write_index() const {
-    replace_file(index_, vtk_file_start("Collection") + entries_ + "</Collection>\n</VTKFile>\n");
+    replace_file(index_, vtk_file_start("Collection") + entries_ + "</Collection>\n</VTKFile>\n",
+                 Durability::past_power_loss);  // it lists frames that a checkpoint counts on
   }
 
   /// ParaView groups files by their names, and would mix an earlier run's frames with these.
@@ -100,7 +131,7 @@ class VtkCollection {
     write_index();
     std::error_code ignored;
     for (const auto& entry : std::filesystem::directory_iterator(index_.parent_path() / folder_, ignored)) {
-      if (is_frame(entry.path()) && step_of(entry.path().filename().string()) > last_kept_step_) {
+      if (step_of(entry.path().filename().string()) > last_kept_step_ && is_frame(entry.path(), prefix_)) {
         std::filesystem::remove(entry.path(), ignored);
       }
     }
@@ -173,9 +204,14 @@ class VtkSeries {
   void resume(const Solver<D>& solver) {
     if (const auto resumed = detail::resume_point_of(solver); resumed && written_step_ < 0) {
       detail::ranks_of(solver).on_first([&] {
-        fluid_.resume(resumed->step);
-        if (!solver.problem().bodies.empty()) {
-          wall_.resume(resumed->step);
+        const double last_due = resumed->time - (resumed->step % options_.every) * solver.time_step();
+        const bool expects_frames = resumed->step > 0 && last_due >= options_.from;
+        for (const std::string& gap :
+             {fluid_.resume(resumed->step, expects_frames),
+              solver.problem().bodies.empty() ? "" : wall_.resume(resumed->step, false)}) {
+          if (!gap.empty()) {
+            detail::warn(*detail::solution_of(solver).model, gap);
+          }
         }
       });
       written_step_ = 0;

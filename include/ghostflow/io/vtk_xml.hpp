@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <cmath>
 #include <cstdint>
 #include <cstring>
 #include <ghostflow/core/error.hpp>
@@ -78,6 +79,13 @@ void append_point_array(std::string& xml, std::string_view name, const Snapshot<
       }
     }
   }
+  if (!std::ranges::all_of(values, [](T value) { return std::isfinite(value); })) {
+    fail(
+        "The {} is not finite in the single precision of a VTK frame. Choose units in which it is nearer to "
+        "1, or "
+        "write no frames.",
+        name);
+  }
   append_data_array(xml, name, components, values);
 }
 
@@ -94,6 +102,14 @@ inline std::string vtk_file_start(std::string_view type) {
       "<?xml version=\"1.0\"?>\n"
       "<VTKFile type=\"{0}\" version=\"1.0\" byte_order=\"{1}\" header_type=\"UInt64\">\n<{0}>\n",
       type, std::endian::native == std::endian::little ? "LittleEndian" : "BigEndian");
+}
+
+/// Whether a file begins as those that are written here do. After a power cut it may be empty.
+inline bool begins_as_our_vtk(std::string_view head) {
+  const auto begins = [&](std::string_view type) { return head.starts_with(vtk_file_start(type)); };
+  return head.empty() || begins("Collection") ||
+         ((begins("UnstructuredGrid") || begins("PUnstructuredGrid")) &&
+          head.find(R"(type="Float64" Name="position")") != std::string_view::npos);
 }
 
 /// The text of a .vtu file.

@@ -3,6 +3,7 @@
 #include <Eigen/Core>
 #include <algorithm>
 #include <array>
+#include <ghostflow/core/parallel.hpp>
 #include <ghostflow/core/simd.hpp>
 
 // The dense kernels of the frontal factorisation. Every product goes through one function, because each
@@ -21,11 +22,27 @@ inline DenseView block_of(DenseView matrix, int row, int column, int rows, int c
   return {first, rows, columns, Eigen::OuterStride<>(matrix.outerStride())};
 }
 
-/// c += factor × a b
+/// c += factor × a b. A large product is cut into a slab for each thread, since each slab costs a copy of
+/// one whole operand. Eigen's own threads would go on spinning on a busy machine.
 inline void multiply_add(DenseView c, double factor, const DenseView& a, const DenseView& b) {
-  if (c.size() > 0 && a.cols() > 0) {
-    c.noalias() += factor * (a * b);
+  constexpr double least_work = 1e5;  // products, for a thread
+  const auto rows = static_cast<int>(c.rows());
+  const auto columns = static_cast<int>(c.cols());
+  const auto depth = static_cast<int>(a.cols());
+  if (c.size() == 0 || depth == 0) {
+    return;
   }
+  const auto slabs = static_cast<int>(
+      std::clamp<double>(static_cast<double>(c.size()) * depth / least_work, 1, most_threads()));
+  const bool by_rows = rows > columns;
+  const int length = by_rows ? rows : columns;
+  parallel_chunks(length, round_up((length + slabs - 1) / slabs, 8), [&](int begin, int end) {
+    const OneThread alone;
+    const int size = end - begin;
+    DenseView slab = by_rows ? block_of(c, begin, 0, size, columns) : block_of(c, 0, begin, rows, size);
+    slab.noalias() += factor * ((by_rows ? block_of(a, begin, 0, size, depth) : a) *
+                                (by_rows ? b : block_of(b, 0, begin, depth, size)));
+  });
 }
 
 inline constexpr int inversion_block = 16;

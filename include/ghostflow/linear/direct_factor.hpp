@@ -2,11 +2,11 @@
 
 #include <Eigen/Core>
 #include <ghostflow/core/error.hpp>
+#include <ghostflow/core/memory.hpp>
 #include <ghostflow/linear/backend.hpp>
 #include <ghostflow/linear/dissection.hpp>
 #include <ghostflow/linear/equilibrate.hpp>
 #include <ghostflow/linear/frontal.hpp>
-#include <ghostflow/linear/memory.hpp>
 #include <ghostflow/linear/panel_factor.hpp>
 #include <memory>
 #include <optional>
@@ -27,6 +27,16 @@ namespace ghostflow::detail {
       "The system of {} unknowns is singular. Check that the boundary conditions fix the flow, and that the "
       "facet policy joins every active cell to the fluid.",
       matrix.rows());
+}
+
+inline void require_memory(double bytes, double limit, long unknowns) {
+  if (bytes > limit) {
+    fail(
+        "A factor for {} unknowns needs about {:.3g} GB of memory, and the limit is {:.3g} GB. Use a coarser "
+        "or graded "
+        "mesh, or raise the backend's memory_limit. A run in time may fit if it starts from Rest.",
+        unknowns, bytes / 1e9, limit / 1e9);
+  }
 }
 
 /// An LU keeps to the diagonal, and so to the dissection's fill, while the pivot is this part of its column.
@@ -61,7 +71,7 @@ Factor direct_factor(LinearSystem& system, FactorUse use, std::optional<double> 
   const Eigen::VectorXd scale = equilibrate(system.matrix, use == FactorUse::passing ? 1e-12 : 0);
   Dissection tree(system);
   const double bytes_per_entry = use == FactorUse::exact ? 32 : 20;  // with the work space
-  require_memory(tree.entries() * bytes_per_entry, memory_limit.value_or(0.8 * physical_memory()),
+  require_memory(tree.entries() * bytes_per_entry, memory_limit.value_or(0.8 * usable_memory()),
                  system.matrix.rows());
   if (use == FactorUse::exact) {
     return [scale, scaled = Library::pivoted(system.matrix, tree)](double* values) {

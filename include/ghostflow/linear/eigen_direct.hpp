@@ -2,9 +2,12 @@
 
 #include <Eigen/SparseCholesky>
 #include <Eigen/SparseLU>
+#include <ghostflow/core/team.hpp>
 #include <ghostflow/linear/backend.hpp>
 #include <ghostflow/linear/direct_factor.hpp>
+#include <ghostflow/linear/sparse_lu_storage.hpp>
 #include <memory>
+#include <new>
 #include <optional>
 #include <utility>
 #include <vector>
@@ -51,7 +54,11 @@ struct EigenSolvers {
     const auto lu = std::make_shared<Eigen::SparseLU<Columns, Ordering>>();
     lu->isSymmetric(true);
     lu->setPivotThreshold(smallest_diagonal_pivot);
+    const OneThread alone;
     lu->compute(permuted(matrix, tree));
+    if (lu->lastErrorMessage().find("MEMORY") != std::string::npos) {
+      throw std::bad_alloc();
+    }
     if (lu->info() != Eigen::Success) {
       fail_as_singular(matrix);
     }
@@ -74,7 +81,8 @@ struct EigenSolvers {
 /// the sparse symmetric factors that are kept. Fuller ones, and those that are made within a step, come from
 /// Eigen's dense kernels, front by front, which is many times faster.
 struct EigenDirect {
-  /// A factor estimated at more bytes than this is refused. Left out, it is 80% of the machine's memory.
+  /// A factor estimated at more bytes than this is refused. Left out, it is 80% of the memory that the
+  /// process may use.
   std::optional<double> memory_limit{};
 
   /// See LinearBackend.

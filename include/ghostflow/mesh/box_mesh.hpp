@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <ghostflow/core/error.hpp>
 #include <ghostflow/core/vec.hpp>
+#include <ghostflow/mesh/cell_limit.hpp>
 #include <ghostflow/mesh/mesh.hpp>
 #include <numbers>
 #include <utility>
@@ -187,18 +188,15 @@ class BoxLattice {
   std::vector<std::array<int, D + 1>> cells_;
 };
 
-}  // namespace detail
-
-/// A mesh of a box, with edges of about `size` and at most 50 million cells. Its sides are "left", "right",
-/// "bottom", "top", and in 3D "back" and "front". It is the same in any units and at any origin.
 template <int D>
-Mesh<D> box_mesh(const Vec<D>& lower, const Vec<D>& upper, double size, const BoxMeshOptions& options = {}) {
+Mesh<D> box_mesh_within(const CellLimit& limit, const Vec<D>& lower, const Vec<D>& upper, double size,
+                        const BoxMeshOptions& options) {
   const Vec<D> extent = upper - lower;
   if (!extent.allFinite() || extent.minCoeff() <= 0) {
-    detail::fail("The mesh's box from {} to {} is empty or not finite: give the lower corner first.",
-                 detail::text(lower), detail::text(upper));
+    fail("The mesh's box from {} to {} is empty or not finite: give the lower corner first.", text(lower),
+         text(upper));
   }
-  detail::require_positive("The mesh size", size);
+  require_positive("The mesh size", size);
 
   const bool staggered = D == 2 && options.lattice != Lattice::squares;
   Vec<D> unit_spacing = Vec<D>::Ones();
@@ -206,15 +204,16 @@ Mesh<D> box_mesh(const Vec<D>& lower, const Vec<D>& upper, double size, const Bo
   // Halves round up, whichever way the units' round-off has pushed them.
   Vec<D> intervals = (extent.array() / (size * unit_spacing.array()) + 0.500001).floor().max(1);
   intervals[1] += staggered && options.periodic ? std::fmod(intervals[1], 2) : 0;
-  const double cells = detail::factorial(D) * intervals.prod() + (staggered ? intervals[1] : 0);
-  if (cells > detail::most_cells) {
-    detail::fail(
+  const double cells = factorial(D) * intervals.prod() + (staggered ? intervals[1] : 0);
+  if (cells > most_cells) {
+    fail(
         "The mesh size {} would give {:.3g} cells, and the limit is {}. Take a larger size, and "
         "refine_near() the bodies.",
-        size, cells, detail::most_cells);
+        size, cells, most_cells);
   }
+  limit.require_memory(cells);
 
-  detail::BoxLattice<D> lattice(lower, upper, intervals);
+  BoxLattice<D> lattice(lower, upper, intervals);
   if (!staggered) {
     lattice.fill_with_cubes();
   } else if constexpr (D == 2) {
@@ -225,6 +224,15 @@ Mesh<D> box_mesh(const Vec<D>& lower, const Vec<D>& upper, double size, const Bo
                                  10);
   }
   return std::move(lattice).mesh();
+}
+
+}  // namespace detail
+
+/// A mesh of a box, with edges of about `size` and at most 50 million cells. Its sides are "left", "right",
+/// "bottom", "top", and in 3D "back" and "front". It is the same in any units and at any origin.
+template <int D>
+Mesh<D> box_mesh(const Vec<D>& lower, const Vec<D>& upper, double size, const BoxMeshOptions& options = {}) {
+  return detail::box_mesh_within<D>({}, lower, upper, size, options);
 }
 
 }  // namespace ghostflow

@@ -7,7 +7,9 @@
 #include <functional>
 #include <ghostflow/core/error.hpp>
 #include <ghostflow/core/vec.hpp>
+#include <ghostflow/mesh/cell_limit.hpp>
 #include <ghostflow/mesh/mesh.hpp>
+#include <random>
 #include <string>
 #include <type_traits>
 #include <unordered_map>
@@ -17,46 +19,43 @@
 namespace ghostflow {
 namespace detail {
 
-inline void require_refinable(double cells) {
-  if (cells > most_cells) {
-    fail(
-        "Refinement would give over {:.2g} cells, and the limit is {}. Ask for larger cells, or a smaller "
-        "region.",
-        cells, most_cells);
+template <int D>
+void require_meetable(double size, const Vec<D>& x, double diameter) {
+  if (const double least = 1e-9 * diameter; std::isnan(size) || size < least) {
+    fail("The size function is {} at {}. Make it at least {:.2g}, a billionth of the mesh's diameter.", size,
+         text(x), least);
   }
 }
 
-/// A user's size function, refused where no mesh could meet it.
-template <int D>
-class CheckedSize {
- public:
-  CheckedSize(std::function<double(const Vec<D>&)> size, double diameter)
-      : size_(std::move(size)), least_(1e-9 * diameter) {}
-
-  double operator()(const Vec<D>& x) const {
-    const double size = size_(x);
-    if (std::isnan(size) || size < least_) {
-      fail("The size function is {} at {}. Make it at least {:.2g}, a billionth of the mesh's diameter.",
-           size, text(x), least_);
-    }
-    return size;
-  }
-
- private:
-  std::function<double(const Vec<D>&)> size_;
-  double least_;
+/// What is known of the size that is wanted at a point.
+struct SizeRange {
+  double least = 0;
+  double most = HUGE_VAL;
 };
+
+/// Gives a range that lies below a length or not at all, which may cost far less than the size itself.
+template <int D>
+using SizeQuery = std::function<SizeRange(const Vec<D>&, double)>;
+
+template <int D>
+SizeQuery<D> query_of(std::function<double(const Vec<D>&)> size) {
+  return [size = std::move(size)](const Vec<D>& x, double) {
+    const double value = size(x);
+    return SizeRange{value, value};
+  };
+}
 
 /// Rivara's longest-edge bisection. All cells rank the edges alike, so two tetrahedra split their shared face
 /// in the same way, and the mesh conforms as soon as no edge has a hanging midpoint.
 template <int D>
 class Bisection {
  public:
-  Bisection(const Mesh<D>& mesh, std::function<double(const Vec<D>&)> size)
+  Bisection(const Mesh<D>& mesh, SizeQuery<D> size, const CellLimit& limit)
       : diameter_((mesh.upper() - mesh.lower()).norm()),
-        size_(std::move(size), diameter_),
+        size_(std::move(size)),
+        limit_(limit),
         vertices_(mesh.vertices()),
-        vertex_sizes_(vertices_.size(), unknown),
+        vertex_sizes_(vertices_.size()),
         last_split_(vertices_.size(), -1),
         names_(mesh.boundary_names()) {
     for (int cell = 0; cell < count(mesh.cells()); ++cell) {
@@ -70,7 +69,6 @@ class Bisection {
   /// Halves each cell that is too large or has a hanging midpoint, and says whether there was one.
   bool sweep() {
     ++sweep_;
-    cells_foreseen_ = 0;
     std::vector<Piece> next;
     next.reserve(pieces_.size());
     for (Piece piece : pieces_) {
@@ -81,9 +79,13 @@ class Bisection {
         next.push_back(piece);
       }
     }
-    require_refinable(std::max(cells_foreseen_, static_cast<double>(next.size())));
     const bool changed = next.size() > pieces_.size();
     pieces_ = std::move(next);
+    limit_.require_refinable(static_cast<double>(pieces_.size()));
+    if (changed && pieces_.size() > next_forecast_) {
+      next_forecast_ = 8 * pieces_.size();
+      limit_.require_refinable(forecast());
+    }
     return changed;
   }
 
@@ -115,7 +117,8 @@ class Bisection {
   };
   using Corners = std::pair<int, int>;
 
-  static constexpr double unknown = -1;
+  using Simplex = std::array<Vec<D>, D + 1>;
+
   static constexpr auto edges = [] {
     std::array<Corners, (D + 1) * D / 2> result{};
     for (int i = 0, edge = 0; i < D; ++i) {
@@ -135,26 +138,77 @@ class Bisection {
     return (vertices_[piece.vertices[edge.first]] - vertices_[piece.vertices[edge.second]]).norm();
   }
 
-  bool is_too_large(const Piece& piece) {
-    Vec<D + 2> sizes;
+  [[nodiscard]] Simplex simplex_of(const Piece& piece) const {
+    Simplex corners;
+    std::ranges::transform(piece.vertices, corners.begin(), [&](int vertex) { return vertices_[vertex]; });
+    return corners;
+  }
+
+  bool wants_less(const Vec<D>& x, double length, SizeRange& known) const {
+    if (known.least < length && length <= known.most) {
+      const SizeRange found = size_(x, length);
+      require_meetable(found.most, x, diameter_);
+      known = {std::max(known.least, found.least), std::min(known.most, found.most)};
+    }
+    return known.most < length;
+  }
+
+  /// known_at(corner) is what is known there so far.
+  template <class Known>
+  bool is_too_large(const Simplex& corners, const Known& known_at) const {
+    double length = 0;
+    for (const auto& [from, to] : edges) {
+      length += (corners[from] - corners[to]).norm();
+    }
+    length /= count(edges) * (1 + 1e-9);
     Vec<D> centre = Vec<D>::Zero();
     for (int i = 0; i <= D; ++i) {
-      const int vertex = piece.vertices[i];
-      if (vertex_sizes_[vertex] == unknown) {
-        vertex_sizes_[vertex] = size_(vertices_[vertex]);
+      if (wants_less(corners[i], length, known_at(i))) {
+        return true;
       }
-      sizes[i] = vertex_sizes_[vertex];
-      centre += vertices_[vertex] / (D + 1);
+      centre += corners[i] / (D + 1);
     }
-    sizes[D + 1] = size_(centre);
-    // A low estimate, to refuse a hopeless request before it has filled the memory.
-    cells_foreseen_ +=
-        std::abs(edge_matrix<D>(vertices_, piece.vertices).determinant()) / std::pow(sizes.maxCoeff(), D);
-    double total_length = 0;
-    for (const Corners& edge : edges) {
-      total_length += length(piece, edge);
+    SizeRange unknown;
+    return wants_less(centre, length, unknown);
+  }
+
+  bool is_too_large(const Piece& piece) {
+    return is_too_large(simplex_of(piece),
+                        [&](int i) -> SizeRange& { return vertex_sizes_[piece.vertices[i]]; });
+  }
+
+  /// Roughly the final number of cells, from a random sample that is refined to the end. It is on the low
+  /// side, since it leaves out the cuts that make the mesh conform.
+  [[nodiscard]] double forecast() const {
+    constexpr std::size_t most_samples = 2000;
+    std::minstd_rand random(pieces_.size());
+    const std::size_t stride = pieces_.size() / most_samples;
+    std::vector<Simplex> sample;
+    for (std::size_t first = 0; first + stride <= pieces_.size(); first += stride) {
+      sample.push_back(simplex_of(pieces_[first + random() % stride]));
     }
-    return total_length / count(edges) > sizes.minCoeff() * (1 + 1e-9);
+    double cells = 0;
+    for (auto weight = static_cast<double>(stride); !sample.empty();) {
+      const auto finished = std::erase_if(sample, [&](const Simplex& corners) {
+        std::array<SizeRange, D + 1> known{};
+        return !is_too_large(corners, [&](int i) -> SizeRange& { return known[i]; });
+      });
+      cells += weight * static_cast<double>(finished);
+      const bool keeps_both = 2 * sample.size() <= most_samples;
+      weight *= keeps_both ? 1 : 2;
+      for (std::size_t i = sample.size(); i-- > 0;) {
+        const auto [from, to] = *std::ranges::max_element(
+            edges, {}, [&](Corners edge) { return (sample[i][edge.first] - sample[i][edge.second]).norm(); });
+        std::array<Simplex, 2> halves{sample[i], sample[i]};
+        halves[0][from] = halves[1][to] = (sample[i][from] + sample[i][to]) / 2;
+        const std::size_t chosen = random() % 2;
+        sample[i] = halves[chosen];
+        if (keeps_both) {
+          sample.push_back(halves[1 - chosen]);
+        }
+      }
+    }
+    return cells;
   }
 
   [[nodiscard]] bool has_hanging_midpoint(const Piece& piece) const {
@@ -188,7 +242,7 @@ class Bisection {
       const int b = piece.vertices[edge.second];
       const Vec<D> middle = (vertices_[a] + vertices_[b]) / 2;
       vertices_.push_back(middle);
-      vertex_sizes_.push_back(unknown);
+      vertex_sizes_.emplace_back();
       last_split_.push_back(-1);
       last_split_[a] = last_split_[b] = sweep_;
     }
@@ -196,16 +250,25 @@ class Bisection {
   }
 
   double diameter_;
-  CheckedSize<D> size_;
+  SizeQuery<D> size_;
+  CellLimit limit_;
   std::vector<Vec<D>> vertices_;
-  std::vector<double> vertex_sizes_;
+  std::vector<SizeRange> vertex_sizes_;
   std::vector<int> last_split_;  ///< the latest sweep that split an edge at each vertex
   std::vector<std::string> names_;
   std::vector<Piece> pieces_;
   std::unordered_map<std::uint64_t, int> midpoints_;
   int sweep_ = 0;
-  double cells_foreseen_ = 0;
+  std::size_t next_forecast_ = 50000;  ///< at so many cells
 };
+
+template <int D>
+Mesh<D> refine_within(const CellLimit& limit, const Mesh<D>& mesh, SizeQuery<D> size) {
+  Bisection<D> bisection(mesh, std::move(size), limit);
+  while (bisection.sweep()) {
+  }
+  return std::move(bisection).mesh();
+}
 
 }  // namespace detail
 
@@ -213,10 +276,7 @@ class Bisection {
 /// result conforms, and keeps the boundary names and the old vertices. An infinite size asks for nothing.
 template <int D>
 Mesh<D> refine(const Mesh<D>& mesh, std::type_identity_t<std::function<double(const Vec<D>&)>> size) {
-  detail::Bisection<D> bisection(mesh, std::move(size));
-  while (bisection.sweep()) {
-  }
-  return std::move(bisection).mesh();
+  return detail::refine_within<D>({}, mesh, detail::query_of<D>(std::move(size)));
 }
 
 }  // namespace ghostflow

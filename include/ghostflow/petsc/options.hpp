@@ -5,8 +5,8 @@
 
 #include <algorithm>
 #include <array>
+#include <ghostflow/core/memory.hpp>
 #include <ghostflow/linear/backend.hpp>
-#include <ghostflow/linear/memory.hpp>
 #include <ghostflow/petsc/mpi_network.hpp>
 #include <sstream>
 #include <string>
@@ -75,7 +75,7 @@ inline std::string default_options(Role role) {
     case Role::band:
       return common + "mat_mumps_icntl_7 0";  // AMD: a better order would take longer than the factor
     default:
-      const double megabytes = 0.8e-6 * physical_memory() / MpiNetwork::instance().ranks_on_this_machine();
+      const double megabytes = 0.8e-6 * shared_memory() / MpiNetwork::instance().ranks_on_this_machine();
       return common + fmt::format("mat_mumps_icntl_23 {:.0f}", std::min(megabytes, 1e9));
   }
 }

@@ -99,6 +99,22 @@ Snapshot<D> fluid_snapshot(const Solver<D>& solver) {
   return snapshot;
 }
 
+/// The corners in the order whose right-hand normal points out of the fluid, as those of surface() do. In the
+/// plane the fluid is on the left of a segment.
+template <int D>
+Piece<D, D - 1> facing_the_body(const AffineMap<D>& map, const WallPiece<D>& wall) {
+  Piece<D, D - 1> corners = wall.corners;
+  Mat<D> frame;
+  frame.col(0) = wall.normal;
+  for (int i = 1; i < D; ++i) {
+    frame.col(i) = map.jacobian * (corners[i] - corners[0]).template tail<D>();
+  }
+  if (frame.determinant() < 0) {
+    std::swap(corners[0], corners[1]);
+  }
+  return corners;
+}
+
 /// The bodies' wet walls, as linear simplices.
 template <int D>
 Snapshot<D> wall_snapshot(const Solver<D>& solver) {
@@ -108,8 +124,9 @@ Snapshot<D> wall_snapshot(const Solver<D>& solver) {
     if (!flow.model->part().owns(cut.cell)) {
       continue;
     }
+    const AffineMap<D> map(flow.model->mesh, cut.cell);
     for (const WallPiece<D>& wall : cut.walls) {
-      for (const Barycentric<D>& at : wall.corners) {
+      for (const Barycentric<D>& at : facing_the_body(map, wall)) {
         snapshot.connectivity.push_back(count(snapshot.points));
         snapshot.points.push_back(flow.at(cut.cell, {at}).sample);
       }

@@ -16,6 +16,7 @@ struct LevelSet {
   Function function{};
   double sign = 1;  ///< -1 for a complement
   bool is_distance = false;
+  bool is_steep = false;  ///< a distance that is rough far from the wall, where its slope may reach 3
   bool is_flat = false;
   bool changes_with_time = false;
   /// If given: the function to take in its place on cells of some size, or none if it suits them as it is.

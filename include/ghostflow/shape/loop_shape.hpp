@@ -151,7 +151,7 @@ inline Shape<2> arcs_shape(const std::vector<Arc>& arcs, const Smoothing& smooth
       return smooth.empty() ? cornerless_depth(outline.smooth_loop())
                             : arcs_depth(std::make_shared<const Arcs>(smooth), role);
     };
-    return smoothing(smooth_shape<2>(Vec<2>::Zero(), arcs_depth(shared, role)), remake);
+    return smoothing(smooth_shape<2>(Vec<2>::Zero(), arcs_depth(shared, role), true), remake);
   };
   using enum ShapeTree::Operation;
   Shape<2> shape = joined(level_set(Arcs::Role::arriving), meet, level_set(Arcs::Role::leaving_convex));

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <ghostflow/core/vec.hpp>
 #include <utility>
@@ -14,7 +15,7 @@ struct Stretch {
   int end = 0;
 };
 
-/// A chain of segments with the solid on its left, and a tree of circles round them.
+/// A chain of segments with the solid on its left, and a tree of capsules round them.
 class Polyline {
  public:
   struct Foot {
@@ -23,17 +24,26 @@ class Polyline {
     double distance = HUGE_VAL;
   };
 
-  explicit Polyline(std::vector<Vec<2>> points) : points_(std::move(points)), circles_(4 * points_.size()) {
+  explicit Polyline(std::vector<Vec<2>> points) : points_(std::move(points)), capsules_(4 * points_.size()) {
+    Vec<2> lower = points_[0];
+    Vec<2> upper = lower;
+    for (const Vec<2>& point : points_) {
+      lower = lower.cwiseMin(point);
+      upper = upper.cwiseMax(point);
+    }
+    centre_ = (lower + upper) / 2;
+    radius_ = (upper - lower).norm() / 2;
     enclose(1, whole());
   }
 
   [[nodiscard]] Stretch whole() const { return {0, count(points_) - 1}; }
-  [[nodiscard]] const Vec<2>& centre() const { return circles_[1].centre; }
-  [[nodiscard]] double radius() const { return circles_[1].radius; }
+  /// Of a circle round it all.
+  [[nodiscard]] const Vec<2>& centre() const { return centre_; }
+  [[nodiscard]] double radius() const { return radius_; }
 
   [[nodiscard]] Foot nearest(const Vec<2>& x, Stretch within) const {
     Foot best{.segment = within.first};
-    search(x, within, 1, whole(), best);
+    search(x, within, 1, whole(), capsules_[1].distance(x), best);
     return best;
   }
 
@@ -58,9 +68,19 @@ class Polyline {
   }
 
  private:
-  struct Circle {
-    Vec<2> centre = Vec<2>::Zero();
+  /// All within a radius of a chord. On a smooth curve that is far tighter than a circle.
+  struct Capsule {
+    Vec<2> start = Vec<2>::Zero();
+    Vec<2> along = Vec<2>::Zero();
+    double over_length_squared = 0;
     double radius = 0;
+
+    [[nodiscard]] double share_at(const Vec<2>& x) const {
+      return std::clamp(along.dot(x - start) * over_length_squared, 0.0, 1.0);
+    }
+    [[nodiscard]] double distance(const Vec<2>& x) const {
+      return (x - start - share_at(x) * along).norm() - radius;
+    }
   };
 
   [[nodiscard]] Vec<2> direction(int segment) const {
@@ -68,46 +88,42 @@ class Polyline {
   }
 
   void enclose(int node, Stretch span) {
-    Vec<2> lower = points_[span.first];
-    Vec<2> upper = lower;
-    for (int i = span.first; i <= span.end; ++i) {
-      lower = lower.cwiseMin(points_[i]);
-      upper = upper.cwiseMax(points_[i]);
+    Capsule chord{points_[span.first], points_[span.end] - points_[span.first]};
+    chord.over_length_squared = chord.along.isZero(0) ? 0 : 1 / chord.along.squaredNorm();
+    double radius = 0;
+    for (int i = span.first + 1; i < span.end; ++i) {
+      radius = std::max(radius, chord.distance(points_[i]));
     }
-    circles_[node] = {(lower + upper) / 2, (upper - lower).norm() / 2};
+    chord.radius = radius;
+    capsules_[node] = chord;
     if (const int middle = (span.first + span.end) / 2; middle > span.first) {
       enclose(2 * node, {span.first, middle});
       enclose(2 * node + 1, {middle, span.end});
     }
   }
 
-  [[nodiscard]] double bound(int node, const Vec<2>& x) const {
-    return (x - circles_[node].centre).norm() - circles_[node].radius;
-  }
-
-  void search(const Vec<2>& x, Stretch within, int node, Stretch span, Foot& best) const {
-    if (span.end <= within.first || span.first >= within.end || bound(node, x) >= best.distance) {
+  /// `bound` is the distance from the node's capsule, which for one segment is the segment itself.
+  void search(const Vec<2>& x, Stretch within, int node, Stretch span, double bound, Foot& best) const {
+    if (span.end <= within.first || span.first >= within.end || bound >= best.distance) {
       return;
     }
     const int middle = (span.first + span.end) / 2;
     if (middle == span.first) {
-      const Vec<2> along = points_[span.end] - points_[span.first];
-      const double share = std::clamp(along.dot(x - points_[span.first]) / along.squaredNorm(), 0.0, 1.0);
-      if (const double distance = (x - points_[span.first] - share * along).norm();
-          distance < best.distance) {
-        best = {span.first, share, distance};
-      }
+      best = {span.first, capsules_[node].share_at(x), bound};
       return;
     }
-    const int nearer = bound(2 * node, x) < bound(2 * node + 1, x) ? 0 : 1;
+    const std::array bounds{capsules_[2 * node].distance(x), capsules_[2 * node + 1].distance(x)};
+    const int nearer = bounds[0] < bounds[1] ? 0 : 1;
     for (const int side : {nearer, 1 - nearer}) {
       search(x, within, 2 * node + side, side == 0 ? Stretch{span.first, middle} : Stretch{middle, span.end},
-             best);
+             bounds[side], best);
     }
   }
 
   std::vector<Vec<2>> points_;
-  std::vector<Circle> circles_;  ///< a binary heap, from 1
+  std::vector<Capsule> capsules_;  ///< a binary heap, from 1
+  Vec<2> centre_;
+  double radius_;
 };
 
 }  // namespace ghostflow::detail

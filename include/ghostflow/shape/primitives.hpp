@@ -12,9 +12,10 @@ namespace detail {
 
 /// From a signed distance.
 template <int D>
-Shape<D> smooth_shape(const Vec<D>& centre, std::function<double(const Vec<D>&, double)> distance) {
+Shape<D> smooth_shape(const Vec<D>& centre, std::function<double(const Vec<D>&, double)> distance,
+                      bool is_steep = false) {
   ShapeParts<D> parts{.centre = centre};
-  parts.level_sets.push_back({.function = std::move(distance), .is_distance = true});
+  parts.level_sets.push_back({.function = std::move(distance), .is_distance = true, .is_steep = is_steep});
   return Shape<D>(std::move(parts));
 }
 

@@ -6,6 +6,7 @@
 #include <ghostflow/core/vector_field.hpp>
 #include <ghostflow/shape/level_set.hpp>
 #include <ghostflow/shape/shape_tree.hpp>
+#include <string>
 #include <utility>
 #include <vector>
 
@@ -17,7 +18,8 @@ struct ShapeParts {
   std::vector<LevelSet<D>> level_sets{};
   ShapeTree tree{};
   Vec<D> centre = Vec<D>::Zero();
-  bool is_adapted = false;  ///< a solver has changed a level set to suit its mesh
+  bool is_adapted = false;                ///< a solver has changed a level set to suit its mesh
+  std::vector<std::string> unit_notes{};  ///< what a solver warns of, unless the shape has been scaled
 };
 
 template <int D>
@@ -26,6 +28,7 @@ ShapeParts<D> joined(ShapeParts<D> left, ShapeTree::Operation operation, const S
     fail("An empty Shape cannot be combined. Start from a built-in shape or a level set.");
   }
   left.level_sets.insert(left.level_sets.end(), right.level_sets.begin(), right.level_sets.end());
+  left.unit_notes.insert(left.unit_notes.end(), right.unit_notes.begin(), right.unit_notes.end());
   left.tree = left.tree.joined(operation, right.tree);
   if (left.tree.depth() > ShapeTree::deepest) {
     fail("A shape is nested more than {} deep. Write long chains as (a | b) | c, not a | (b | c).",
@@ -88,6 +91,13 @@ namespace detail {
 template <int D>
 const ShapeParts<D>& parts_of(const Shape<D>& shape) {
   return Access::internals(shape);
+}
+
+template <int D>
+Shape<D> with_unit_notes(const Shape<D>& shape, const std::vector<std::string>& notes) {
+  ShapeParts<D> parts = parts_of(shape);
+  parts.unit_notes = notes;
+  return Shape<D>(std::move(parts));
 }
 
 template <int D>

@@ -13,7 +13,7 @@
 namespace ghostflow::detail {
 
 /// Splines through rows of a displacement and a rotation vector. It mends two things that make a spline go
-/// where nobody meant, and notes each.
+/// where nobody meant, and notes each, and also rows that are too rough to differentiate.
 class TabledPath {
  public:
   /// `source` names the table in the notes.
@@ -40,6 +40,13 @@ class TabledPath {
         columns_.push_back({component, spline.without_overshoot(), spline.without_overshoot()});
       } else {
         columns_.push_back({component, spline, spline.with_better_ends()});
+      }
+      if (const double share = roughness(spline, times, values); share > 0.05) {
+        notes.push_back(
+            fmt::format("the numbers in {} are rounded or noisy, so the acceleration between its rows wavers "
+                        "by {:.0f}% of its size, "
+                        "and the force will too. Give more digits or fewer rows, or smooth the table.",
+                        source, 100 * share));
       }
     }
   }
@@ -121,6 +128,43 @@ class TabledPath {
       }
     }
     return 0;
+  }
+
+  /// The share of the acceleration that changes its sign from row to row. A smooth motion has none, even with
+  /// five rows a period, and the median passes over a few sudden changes.
+  static double roughness(const Spline& spline, const std::vector<double>& times,
+                          const std::vector<double>& values) {
+    constexpr int fewest_rows = 16;
+    if (count(values) < fewest_rows) {
+      return 0;
+    }
+    const auto less_neighbours = [](const std::vector<double>& given) {
+      std::vector<double> rest;
+      for (int i = 1; i + 1 < count(given); ++i) {
+        rest.push_back(given[i] - (given[i - 1] + given[i + 1]) / 2);
+      }
+      return rest;
+    };
+    const auto median_size = [](std::vector<double> given) {
+      const auto middle = given.begin() + count(given) / 2;
+      std::ranges::nth_element(given, middle, {}, [](double value) { return std::abs(value); });
+      return std::abs(*middle);
+    };
+    const std::vector<double> bends = spline.bends();
+    const std::vector<double> ripple = less_neighbours(bends);
+    if (median_size(less_neighbours(ripple)) <= 1.2 * median_size(ripple)) {
+      return 0;
+    }
+    // A steady motion has no acceleration to compare with, but the fluid round it has.
+    const auto [least, most] = std::ranges::minmax(values);
+    double squares = 0;
+    double convection = 0;
+    for (int i = 0; i < count(bends); ++i) {
+      squares += bends[i] * bends[i] / count(bends);
+      convection += 2 * std::pow((values[i + 1] - values[i]) / (times[i + 1] - times[i]), 2) /
+                    (most - least) / count(bends);
+    }
+    return median_size(ripple) / 1.2 / std::max(std::sqrt(squares), convection);
   }
 
   std::vector<Column> columns_;  ///< those that are not all zero

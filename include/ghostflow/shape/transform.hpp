@@ -25,6 +25,9 @@ Shape<D> transformed(const Shape<D>& shape, const Transform<D>& transform) {
   const Mat<D> turn = detail::rotation_matrix<D>(transform.angle);
   detail::ShapeParts<D> parts = detail::parts_of(shape);
   parts.centre = transform.shift + transform.scale * turn * parts.centre;
+  if (transform.scale != 1) {
+    parts.unit_notes.clear();
+  }
   using Function = typename detail::LevelSet<D>::Function;
   const auto placed = [=](const Function& original) -> Function {
     return [=](const Vec<D>& x, double t) {
