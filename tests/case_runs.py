@@ -55,8 +55,8 @@ for name in sys.argv[1:]:
     print(reader.GetOutput().GetPointData().GetArray("velocity").GetRange(-1)[1])
 """
 
-# This prints the integral of the pressure times the x of the normal that VTK finds, for a wall's frame. A segment
-# counts as a triangle of height 2, which has the segment's length as its area.
+# This prints the integral of the pressure times the x of the normal that VTK finds, for a wall's frame.
+# A segment counts as a triangle of height 2, which has the segment's length as its area.
 PRESSURE_FORCE_WITH_VTK = """
 import sys
 from vtkmodules.vtkCommonDataModel import vtkTriangle

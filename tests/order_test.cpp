@@ -88,7 +88,7 @@ TEMPLATE_TEST_CASE("each time scheme converges at its declared order", "", gf::B
     CHECK(solver.time() == Approx(0.8));
     return pulsing_error(solver);
   };
-  CHECK(std::log2(error(0.02, false) / error(0.01, false)) == Approx(TestType::order()).margin(0.15));
+  CHECK(std::log2(error(0.04, false) / error(0.02, false)) == Approx(TestType::order()).margin(0.15));
   CHECK(std::log2(error(0.04, true) / error(0.02, true)) == Approx(TestType::order()).margin(0.15));
 }
 

@@ -132,9 +132,9 @@ TEST_CASE("A write that fails raises an error", "[output]") {
 
 TEST_CASE("A VTK series holds the start and the last step and no older frames", "[output]") {
   ScratchFolder folder;
-  fs::create_directory(folder / "R&D");
-  folder.write("R&D/fluid_000099.vtu", "an earlier run's");
-  folder.write("R&D/fluid_edited.vtu", "the user's");
+  auto earlier = drifting();
+  gf::run(earlier, 0.05, gf::VtkSeries{folder / "R&D"});
+  fs::copy(folder / "R&D/fluid_000001.vtu", folder / "R&D/fluid_edited.vtu");
   auto solver = drifting();
   gf::run(solver, 0.15, gf::VtkSeries{folder / "R&D", {.every = 2}},
           gf::VtkSeries{folder / "late.pvd", {.from = 0.15}},

@@ -120,7 +120,7 @@ TEST_CASE("a time in ms or a length in mm is warned of until it has a scale") {
 
 TEST_CASE("a table that is too rough to differentiate is warned of and a smooth one is not") {
   const auto [rows, digits, is_rough] = GENERATE(table<int, int, bool>(
-      {{100, 3, true}, {400, 4, true}, {100, 6, false}, {20, 3, false}, {6, 3, false}}));
+      {{100, 3, true}, {400, 4, true}, {100, 6, false}, {20, 3, false}, {8, 3, false}}));
   CAPTURE(rows, digits);
   std::string text = "t,dx,dy\n";
   for (int row = 0; row <= 3 * rows; ++row) {
@@ -130,7 +130,7 @@ TEST_CASE("a table that is too rough to differentiate is warned of and a smooth 
   }
   const auto notes = gf::detail::parts_of(motion(text)).notes;
   REQUIRE(notes.size() == (is_rough ? 1 : 0));
-  CHECK((!is_rough || notes[0].find("rounded or noisy") != std::string::npos));
+  CHECK((!is_rough || notes[0].find("rounded, noisy") != std::string::npos));
 }
 
 TEST_CASE("a stream reads the numbers that from_chars does") {

@@ -102,7 +102,15 @@ class ForcePotential {
     }
     if (spread.determinant() > 1e-12 * std::pow(spread.trace(), D)) {
       const Mat<D> change = moment * spread.inverse();
-      bend_ = (change + change.transpose()) / 2;
+      // Unless the force is linear, the true pressure need not have this bend, and the solver would have to
+      // undo it.
+      Vec<2> squares = Vec<2>::Zero();
+      for (const auto& [x, f] : samples) {
+        squares += Vec<2>((f - middle.force - change * (x - middle.x)).squaredNorm(),
+                          (f - middle.force).squaredNorm());
+      }
+      const double not_linear = squares[1] > 0 ? std::sqrt(squares[0] / squares[1]) : 0;
+      bend_ = fade_out((not_linear - 0.05) / 0.1) * (change + change.transpose()) / 2;
     }
     slope_ = middle.force + bend_ * (origin_ - middle.x);
     const auto unexplained = [&] {

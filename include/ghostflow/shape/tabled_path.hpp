@@ -42,11 +42,11 @@ class TabledPath {
         columns_.push_back({component, spline, spline.with_better_ends()});
       }
       if (const double share = roughness(spline, times, values); share > 0.05) {
-        notes.push_back(
-            fmt::format("the numbers in {} are rounded or noisy, so the acceleration between its rows wavers "
-                        "by {:.0f}% of its size, "
-                        "and the force will too. Give more digits or fewer rows, or smooth the table.",
-                        source, 100 * share));
+        notes.push_back(fmt::format(
+            "the numbers in {} are rounded, noisy or kinked, so the acceleration between its rows wavers "
+            "by {:.0f}% of its size, "
+            "and the force will too. Give more digits or fewer rows, or smooth the table.",
+            source, 100 * share));
       }
     }
   }
@@ -134,7 +134,7 @@ class TabledPath {
   /// five rows a period, and the median passes over a few sudden changes.
   static double roughness(const Spline& spline, const std::vector<double>& times,
                           const std::vector<double>& values) {
-    constexpr int fewest_rows = 16;
+    constexpr int fewest_rows = 24;
     if (count(values) < fewest_rows) {
       return 0;
     }
