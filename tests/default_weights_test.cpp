@@ -150,7 +150,9 @@ TEST_CASE("a side that a body nears is loosened with no spike, and a restart kee
   gf::save_checkpoint(folder / "saved", solver);
   gf::Solver resumed(mesh, problem, silent(h / 100));
   gf::load_checkpoint(folder / "saved", resumed);
-  CHECK(difference(force_history(std::move(resumed), 2), force_history(std::move(solver), 2)) < 1e-5);
+  const double departure =
+      difference(force_history(std::move(resumed), 2), force_history(std::move(solver), 2));
+  CHECK(departure < 1e-5);
 }
 
 TEST_CASE("cubic elements carry a swirl in a disc that crosses half a cell in a step") {

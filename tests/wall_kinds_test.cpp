@@ -198,7 +198,7 @@ TEST_CASE("a disc and a sphere that slip have the drags of Stokes's solutions") 
   // a⁴))).
   const auto disc = solved(gf::box_mesh<2>({-1.1, -1.1}, {1.1, 1.1}, 0.08),
                            disc_in_cup(gf::Wall::slip, gf::Wall::no_slip, gf::translation<2>({1, 0})));
-  const double drag = 4 * pi / (std::log(2) - 15.0 / 34);
+  const double drag = 4 * pi / (std::numbers::ln2 - 15.0 / 34);
   CHECK(disc.load("disc").force.x() == Approx(-drag).epsilon(2e-3));
   CHECK(disc.load("cup").force.x() == Approx(drag).epsilon(2e-3));
   check_wall_data_add_up(disc, "disc", Point(0, 0));

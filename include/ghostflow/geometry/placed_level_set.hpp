@@ -90,7 +90,7 @@ class PlacedLevelSet {
   /// Near a point of the discrete wall, which has the given normal. Differences over half a cell smooth the
   /// facets of a surface from a file.
   [[nodiscard]] Bend<D> bend(const Vec<D>& x, const Vec<D>& discrete_normal, double length) const {
-    const Bend<D> flat{discrete_normal};
+    Bend<D> flat{discrete_normal};
     if (is_flat()) {
       return flat;
     }

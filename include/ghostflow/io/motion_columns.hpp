@@ -103,7 +103,7 @@ class MotionColumns {
         }
         give_unit(columns.emplace_back(*column), unit_of_title(titles.cells[index]), titles);
       } else if (index < count(first.cells) && first.numbers[index] &&
-                 !(index < width && is_ignored(title))) {
+                 (index >= width || !is_ignored(title))) {
         table_->refuse(titles, "column {} is titled {}. In {}D the titles are {}.", index + 1,
                        TextReader::shown(title), dimension_, known_titles());
       }

@@ -85,7 +85,7 @@ class MotionTable {
     const int time = layout.time().index;
     const auto is_note = [&](const TableRow& row) {
       return time >= count(row.cells) ||
-             !(row.numbers[time] || (is_failed_number(row.cells[time]) && row.count_numbers() > 0));
+             (!row.numbers[time] && (!is_failed_number(row.cells[time]) || row.count_numbers() == 0));
     };
     while (rows.size() > 1 && is_note(rows.back())) {
       rows = rows.first(rows.size() - 1);

@@ -143,7 +143,7 @@ class OutlineParser {
     }
     // "E 387" is a name, and "O.5" a slip of the finger.
     if (const std::string& first = row.cells[0];
-        is_letter(first[0]) && !(first.size() > 2 && first[1] == '.' && is_digit(first[2]))) {
+        is_letter(first[0]) && (first.size() <= 2 || first[1] != '.' || !is_digit(first[2]))) {
       return false;
     }
     if (row.count_numbers() == 0 || std::ranges::any_of(row.cells, has_word)) {

@@ -58,7 +58,7 @@ std::optional<Number> parse_number(std::string_view word) {
   word.remove_prefix(word.starts_with('+') && !word.starts_with("+-") ? 1 : 0);
   Number value{};
   bool is_whole = false;
-  if constexpr (requires { std::from_chars(word.data(), word.data(), value); }) {
+  if constexpr (requires(const char* at) { std::from_chars(at, at, value); }) {
     const auto [stop, error] = std::from_chars(word.data(), word.data() + word.size(), value);
     is_whole = error == std::errc{} && stop == word.data() + word.size();
   } else {

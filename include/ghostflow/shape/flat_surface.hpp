@@ -33,7 +33,7 @@ class FlatSurface {
     while (!links.empty()) {
       rims.push_back(take_rim(links));
     }
-    std::ranges::stable_sort(rims, std::greater(), &Rim::area);
+    std::ranges::sort(rims, std::greater(), &Rim::area);
     double uncovered = 0;
     for (auto rim = rims.begin(); rim != rims.end(); ++rim) {
       const auto holds_it = [&](const Rim& larger) { return holds(larger.points, rim->points[0]); };

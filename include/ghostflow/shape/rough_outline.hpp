@@ -30,7 +30,7 @@ class RoughOutline {
       }
     }
     const auto sharpness = [&](double place) { return std::abs(turn_over(place, cell)); };
-    std::ranges::stable_sort(candidates, std::greater(), sharpness);
+    std::ranges::sort(candidates, {}, [&](double place) { return std::pair(-sharpness(place), place); });
     for (const double place : candidates) {
       const auto is_beside = [&](double corner) {
         return std::abs(std::remainder(corner - place, lengths_.back())) < cell;
