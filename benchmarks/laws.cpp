@@ -7,7 +7,7 @@
 #include <nlohmann/json.hpp>
 #include <optional>
 
-#include "driver/options.hpp"
+#include "command/flags.hpp"
 #include "laws/outcome.hpp"
 
 namespace {
@@ -49,18 +49,18 @@ void print_scene(std::uint64_t seed, bool only_lists, bool is_verbose) {
 }  // namespace
 
 int main(int argc, char** argv) {
-  return driver::report_failure([&] {
+  return command::report_failure([&] {
     std::uint64_t first = 1;
     int count = 1;
     bool only_lists = false;
     bool is_verbose = false;
     CLI::App app("Scenes of benchmarks/run laws.");
-    app.add_option("--first", first, "The first seed")->check(driver::not_negative());
-    app.add_option("--count", count, "How many seeds")->check(driver::positive());
+    app.add_option("--first", first, "The first seed")->check(command::not_negative());
+    app.add_option("--count", count, "How many seeds")->check(command::positive());
     app.add_flag("--list", only_lists, "Describe the scenes, and run none");
     app.add_flag("--verbose", is_verbose,
                  "Describe each scene on stderr before it runs, and indent the JSON");
-    if (driver::parse(app, argc, argv)) {
+    if (command::parse(app, argc, argv)) {
       for (int i = 0; i < count; ++i) {
         print_scene(first + i, only_lists, is_verbose);
       }

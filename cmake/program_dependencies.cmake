@@ -1,11 +1,14 @@
-# Finds what the examples and the tests need. A part that is left at AUTO goes without a library that is missing.
+# Finds what the command, the examples and the tests need. A part that is left at AUTO goes without a library that is missing.
 
-function(ghostflow_find_for_examples)
+function(ghostflow_find_for_command)
   ghostflow_find(CLI11 2 TARGET CLI11::CLI11 DEBIAN libcli11-dev)
   ghostflow_find(nlohmann_json 3 TARGET nlohmann_json::nlohmann_json DEBIAN nlohmann-json3-dev)
-  if("cgal" IN_LIST GHOSTFLOW_COMPONENTS) # for the case files' driver
-    ghostflow_find(tomlplusplus 3 TARGET tomlplusplus::tomlplusplus DEBIAN libtomlplusplus-dev)
-    ghostflow_find(muparser 2 TARGET muparser::muparser DEBIAN libmuparser-dev)
+endfunction()
+
+function(ghostflow_find_for_examples)
+  ghostflow_find_for_command()
+  if(TARGET ghostflow::cgal AND NOT TARGET ghostflow::casefile) # for simulate
+    include("${CMAKE_CURRENT_FUNCTION_LIST_DIR}/components/casefile.cmake")
   endif()
 endfunction()
 
@@ -41,8 +44,9 @@ if(GHOSTFLOW_BUILD_TESTS STREQUAL "AUTO" AND DEFINED BUILD_TESTING AND NOT BUILD
   message(STATUS "ghostflow: the tests are left out, since BUILD_TESTING is off")
   set(GHOSTFLOW_BUILD_TESTS OFF)
 endif()
+ghostflow_settle_part(command GHOSTFLOW_BUILD_COMMAND)
 ghostflow_settle_part(examples GHOSTFLOW_BUILD_EXAMPLES)
 ghostflow_settle_part(tests GHOSTFLOW_BUILD_TESTS)
-if(GHOSTFLOW_BUILD_EXAMPLES AND NOT "cgal" IN_LIST GHOSTFLOW_COMPONENTS)
-  message(STATUS "ghostflow: the case files' driver is left out; -DGHOSTFLOW_COMPONENTS=cgal adds it")
+if(GHOSTFLOW_BUILD_EXAMPLES AND NOT TARGET ghostflow::casefile)
+  message(STATUS "ghostflow: the command and simulate are left out; -DGHOSTFLOW_BUILD_COMMAND=ON adds them")
 endif()

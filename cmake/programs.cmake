@@ -43,6 +43,9 @@ if(GHOSTFLOW_BUILD_TESTS AND TARGET fmt::fmt)
   target_link_libraries(ghostflow_own_options INTERFACE fmt::fmt)
 endif()
 
+# Where the time goes into the compiled solver, the tests' small runs do not repay more.
+set(GHOSTFLOW_LIGHT_OPTIMISATION $<$<BOOL:${GHOSTFLOW_BUILD_TESTS}>:-Og>)
+
 # The project's programs share the compiled solvers, and get these options through them.
 target_link_libraries(ghostflow_2d PUBLIC ghostflow_own_options)
 
@@ -51,10 +54,11 @@ if(GHOSTFLOW_BUILD_TESTS)
   file(CONFIGURE OUTPUT empty.cpp CONTENT "")
   add_library(ghostflow_header OBJECT "${PROJECT_BINARY_DIR}/empty.cpp")
   target_link_libraries(ghostflow_header PRIVATE ghostflow_own_options)
+  target_compile_definitions(ghostflow_header PRIVATE GHOSTFLOW_COMPILED_3D)
   target_precompile_headers(ghostflow_header PRIVATE "${PROJECT_SOURCE_DIR}/cmake/precompiled/declarations_3d.hpp")
 endif()
 
-# For a target that links ghostflow_2d, and has no compiler flag from another library.
+# For a target that links ghostflow_3d, and has no compiler flag from another library.
 function(ghostflow_share_header target)
   if(TARGET ghostflow_header)
     target_precompile_headers(${target} REUSE_FROM ghostflow_header)
@@ -67,9 +71,7 @@ function(ghostflow_add_program source libraries)
   cmake_path(GET source STEM name)
   add_executable(${name} ${ARGN} "${source}")
   set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/bin")
-  target_include_directories(${name} PRIVATE "${PROJECT_SOURCE_DIR}/examples" "${PROJECT_SOURCE_DIR}/benchmarks")
+  target_include_directories(${name} PRIVATE "${PROJECT_SOURCE_DIR}/cmake" "${PROJECT_SOURCE_DIR}/examples"
+                             "${PROJECT_SOURCE_DIR}/benchmarks")
   target_link_libraries(${name} PRIVATE ${libraries} CLI11::CLI11 nlohmann_json::nlohmann_json)
-  if(NOT libraries MATCHES "ghostflow::|own_options")
-    ghostflow_share_header(${name})
-  endif()
 endfunction()

@@ -6,10 +6,7 @@
 #include <numbers>
 #include <optional>
 
-#include "driver/meshing.hpp"
-#include "driver/options.hpp"
-#include "driver/results.hpp"
-#include "driver/scheme.hpp"
+#include "driver/job.hpp"
 
 namespace {
 
@@ -83,8 +80,8 @@ class NormsInTime {
       largest_ = std::max(largest_.value_or(0), error);
     }
   }
-  [[nodiscard]] driver::Json l2() const { return std::sqrt(integral_); }
-  [[nodiscard]] driver::Json linf() const { return driver::or_null(largest_); }
+  [[nodiscard]] command::Json l2() const { return std::sqrt(integral_); }
+  [[nodiscard]] command::Json linf() const { return command::or_null(largest_); }
 
  private:
   double integral_ = 0;
@@ -102,7 +99,7 @@ class ErrorHistory {
     acceleration_l2_.add(solver, gf::acceleration_l2_error(solver, exact::acceleration));
   }
 
-  [[nodiscard]] driver::Json figures() const {
+  [[nodiscard]] command::Json figures() const {
     return {{"velocity_l2_l2", velocity_l2_.l2()},
             {"velocity_l2_h1", velocity_h1_.l2()},
             {"pressure_l2_l2", pressure_l2_.l2()},
@@ -125,27 +122,32 @@ void simulate(driver::Options options, int level, int time_level) {
   const Point upper(2, 1);
   options.mesh.size = std::ldexp(options.mesh.size, -level);
   options.time_step = std::ldexp(options.time_step, -time_level);
-  driver::settle(options.scheme, paper_gamma);
-  driver::settle_times(options);
-  const auto problem = disc_problem(options.viscosity);
-  const auto mesh = driver::make_mesh(lower, upper, problem.bodies, options);
-  if (const double limit = mesh.upper().x() - radius; options.end_time >= limit) {
-    throw gf::Error(fmt::format("The disc leaves the mesh at t = {:.4g}, before --t-end {}. End sooner.",
-                                limit, options.end_time));
+  gf::Case<2> job = driver::make_case(options, disc_problem(options.viscosity), lower, upper, paper_gamma);
+  // The known flow is at rest on a wall that moves, so fluid is meant to pass through it.
+  job.on_warning = [](const std::string& message) {
+    if (message.find("wall_velocity") == std::string::npos) {
+      fmt::print(stderr, "ghostflow warning: {}\n", message);
+    }
+  };
+  if (const double limit = job.mesh.upper().x() - radius; options.end_time >= limit) {
+    throw gf::InputError(fmt::format("The disc leaves the mesh at t = {:.4g}, before --t-end {}. End sooner.",
+                                     limit, options.end_time));
   }
-  auto solver = driver::make_solver(mesh, problem, options);
+  auto solver = gf::make_solver(job);
 
   const auto lock = driver::take_over_folder(options.output.folder);
-  driver::Results results(options);
+  command::Results results(job);
+  driver::write_mesh(options, job.mesh);
   ErrorHistory errors;
   gf::run(solver, options.end_time, results, errors, gf::Progress{});
-  results.finish(solver, errors.figures(), {{"level", level}, {"time_level", time_level}});
+  results.finish(solver, errors.figures(),
+                 driver::with_mesh_flags(options.mesh, {{"level", level}, {"time_level", time_level}}));
 }
 
 }  // namespace
 
 int main(int argc, char** argv) {
-  return driver::report_failure([&] {
+  return command::report_failure([&] {
     driver::Options options{
         .time_step = 0.1, .end_time = 1, .mesh = {.size = 0.2}, .output = {.folder = "out/moving_disc"}};
     int level = 0;
@@ -159,7 +161,7 @@ int main(int argc, char** argv) {
     app.add_option("--time-level", time_level, "The time step is 0.1 / 2^level")
         ->check(CLI::Range(0, 24))
         ->excludes("--dt");
-    if (driver::parse(app, argc, argv)) {
+    if (command::parse(app, argc, argv)) {
       simulate(options, level, time_level);
     }
   });

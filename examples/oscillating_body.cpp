@@ -3,16 +3,15 @@
 
 #include <cmath>
 #include <filesystem>
+#include <fstream>
 #include <ghostflow/ghostflow.hpp>
 #include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "driver/channel.hpp"
-#include "driver/meshing.hpp"
-#include "driver/options.hpp"
-#include "driver/results.hpp"
-#include "driver/scheme.hpp"
+#include "driver/job.hpp"
 
 namespace {
 
@@ -35,42 +34,62 @@ double wall_pressure(const gf::Solver<2>& solver, const std::string& body) {
   return integral;
 }
 
-void simulate(driver::Options options, const std::string& shape, const gf::Outflow& outflow,
+/// An old file stays until the first row.
+class WallPressureLog {
+ public:
+  explicit WallPressureLog(std::filesystem::path path) : path_(std::move(path)) { gf::check_writable(path_); }
+
+  void write(double time, double value) {
+    if (!file_.is_open()) {
+      file_.open(path_, std::ios::binary);
+      file_ << "t,wall_pressure\n";
+    }
+    if (!(file_ << fmt::format("{},{}\n", time, value) << std::flush)) {
+      throw gf::WriteError(fmt::format("Cannot write \"{}\". Choose a place that has room.", path_.string()));
+    }
+  }
+
+ private:
+  std::filesystem::path path_;
+  std::ofstream file_;
+};
+
+void simulate(const driver::Options& options, const std::string& shape, const gf::Outflow& outflow,
               bool logs_wall_pressure) {
-  driver::settle(options.scheme, channel::paper_gamma);
-  driver::settle_times(options);
-  const auto problem = channel::problem(shape, options.viscosity, outflow);
-  const auto mesh = driver::make_mesh(channel::lower(), channel::upper(), problem.bodies, options);
-  auto solver = driver::make_solver(mesh, problem, options);
+  const gf::Case<2> job = driver::make_case(options, channel::problem(shape, options.viscosity, outflow),
+                                            channel::lower(), channel::upper(), channel::paper_gamma);
+  auto solver = gf::make_solver(job);
 
   const auto lock = driver::take_over_folder(options.output.folder);
-  driver::Results results(options);
-  std::optional<gf::detail::OutputFile> wall_log;
+  command::Results results(job);
+  driver::write_mesh(options, job.mesh);
+  std::optional<WallPressureLog> wall_log;
   if (logs_wall_pressure) {
-    wall_log.emplace(results.folder() / "wall_pressure.csv");
+    wall_log.emplace(job.output.folder / "wall_pressure.csv");
   }
   std::vector<double> drag;
   const auto record = [&](const gf::Solver<2>& now) {
     drag.push_back(pressure_drag(now, shape));
     if (wall_log) {
-      const char* const header = wall_log->is_empty() ? "t,wall_pressure\n" : "";
-      wall_log->write(fmt::format("{}{},{}\n", header, now.time(), wall_pressure(now, shape)));
+      wall_log->write(now.time(), wall_pressure(now, shape));
     }
   };
   gf::run(solver, options.end_time, results, record, gf::Progress{});
 
   const auto noise = gf::noise(drag, options.time_step);
-  using driver::Json;
+  using command::Json;
   results.finish(
       solver,
       {{"noise_max", noise ? Json(noise->max) : Json()}, {"noise_mean", noise ? Json(noise->mean) : Json()}},
-      {{"shape", shape}, {"damp_backflow", outflow.damp_backflow}, {"wall_pressure", logs_wall_pressure}});
+      driver::with_mesh_flags(options.mesh, {{"shape", shape},
+                                             {"damp_backflow", outflow.damp_backflow},
+                                             {"wall_pressure", logs_wall_pressure}}));
 }
 
 }  // namespace
 
 int main(int argc, char** argv) {
-  return driver::report_failure([&] {
+  return command::report_failure([&] {
     driver::Options options{.time_step = 0.014,
                             .end_time = 10,
                             .mesh = {.size = 0.1},
@@ -86,7 +105,7 @@ int main(int argc, char** argv) {
                  "Damp flow that comes back in through the outflow");
     app.add_flag("--wall-pressure", logs_wall_pressure, "Also write the wall's integral of p - mean p")
         ->group("Output");
-    if (driver::parse(app, argc, argv)) {
+    if (command::parse(app, argc, argv)) {
       simulate(options, shape, outflow, logs_wall_pressure);
     }
   });

@@ -1,7 +1,7 @@
-// Runs a case file, in 2D or 3D. docs/case-files.md has its keys.
+// Runs a case file, as the command ghostflow does. docs/case-files.md has its keys.
 
 #include <ghostflow/ghostflow.hpp>
 
-#include "case/simulation.hpp"
+#include "command/command_line.hpp"
 
-int main(int argc, char** argv) { return driver::simulate(argc, argv, ghostflow::EigenDirect{}); }
+int main(int argc, char** argv) { return command::simulate_main(argc, argv, ghostflow::EigenDirect{}); }

@@ -2,6 +2,6 @@
 
 #include <ghostflow/petsc/petsc.hpp>
 
-#include "case/simulation.hpp"
+#include "command/command_line.hpp"
 
-int main(int argc, char** argv) { return driver::simulate(argc, argv, ghostflow::Petsc{}); }
+int main(int argc, char** argv) { return command::simulate_main(argc, argv, ghostflow::Petsc{}); }

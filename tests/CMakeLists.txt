@@ -1,5 +1,10 @@
 # The C++ tests. Parsing the library and Catch takes much of the time, so they are compiled as two large files.
-file(GLOB sources CONFIGURE_DEPENDS *_test.cpp)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" *_test.cpp)
+list(FILTER sources EXCLUDE REGEX "^(casefile|cgal|petsc|suitesparse)/")
+if(TARGET ghostflow::casefile)
+  list(APPEND GHOSTFLOW_COMPONENTS cgal casefile)
+  list(REMOVE_DUPLICATES GHOSTFLOW_COMPONENTS)
+endif()
 list(TRANSFORM GHOSTFLOW_COMPONENTS PREPEND ghostflow:: OUTPUT_VARIABLE component_targets)
 list(LENGTH sources source_count)
 math(EXPR batch_size "(${source_count} + 1) / 2")
@@ -23,7 +28,7 @@ if(NOT GHOSTFLOW_SANITIZE)
   # ASan finds what these checks would.
   add_library(lean_sanitizers INTERFACE)
   target_compile_options(lean_sanitizers INTERFACE -fno-sanitize=null,object-size,vptr)
-  add_executable(sanitized_tests awkward_input_test.cpp periodic_test.cpp)
+  add_executable(sanitized_tests flow/awkward_input_test.cpp flow/problem/periodic_test.cpp)
   set_target_properties(sanitized_tests PROPERTIES UNITY_BUILD ON)
   target_include_directories(sanitized_tests PRIVATE .)
   target_link_libraries(sanitized_tests PRIVATE
@@ -46,22 +51,25 @@ target_compile_options(ghostflow_tests PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-sub
 
 # A component's flags reach its own test alone.
 foreach(component IN LISTS GHOSTFLOW_COMPONENTS)
-  file(GLOB component_sources CONFIGURE_DEPENDS components/${component}*_test.cpp)
+  file(GLOB component_sources CONFIGURE_DEPENDS ${component}/*_test.cpp)
   if(NOT component_sources)
     continue()
   endif()
   add_library(${component}_test OBJECT ${component_sources})
   set_target_properties(${component}_test PROPERTIES UNITY_BUILD ON)
   target_include_directories(${component}_test PRIVATE . ../examples)
-  # CGAL is slow to compile, so its test calls the drivers' copy.
-  target_link_libraries(${component}_test PRIVATE ghostflow_3d Catch2::Catch2
-                        ghostflow::${component} $<$<STREQUAL:${component},cgal>:driver_cgal>)
+  target_compile_definitions(${component}_test PRIVATE GHOSTFLOW_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
+  target_link_libraries(${component}_test PRIVATE ghostflow_3d Catch2::Catch2 ghostflow::${component})
   target_compile_options(${component}_test PRIVATE -O1 $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
   target_link_libraries(ghostflow_tests PRIVATE ${component}_test)
 endforeach()
 
+if(TARGET casefile_test) # The reader is slow to compile, so its test calls the command's copy.
+  target_link_libraries(casefile_test PRIVATE case_reader case_solvers_2d)
+endif()
+
 if(TARGET ghostflow::petsc)
-  ghostflow_add_program(components/petsc_program.cpp "ghostflow_2d;ghostflow::petsc")
+  ghostflow_add_program(petsc/petsc_program.cpp "ghostflow_2d;ghostflow::petsc")
   target_compile_options(petsc_program PRIVATE -Og)
 endif()
 
@@ -78,22 +86,20 @@ list(JOIN MPI_CXX_INCLUDE_DIRS "$<SEMICOLON>" mpi_includes)
 string(APPEND library_includes "$<SEMICOLON>${mpi_includes}")
 list(JOIN GHOSTFLOW_COMPONENTS ":" components)
 set(environment
-    "PYTHONPATH=${PROJECT_SOURCE_DIR}:${CMAKE_CURRENT_SOURCE_DIR}:${CMAKE_CURRENT_SOURCE_DIR}/packaging"
+    "PYTHONPATH=${PROJECT_SOURCE_DIR}:${CMAKE_CURRENT_SOURCE_DIR}/support"
+    "GHOSTFLOW_BUILD=${PROJECT_BINARY_DIR}"
     "PYTHONDONTWRITEBYTECODE=1"
     "GHOSTFLOW_PROGRAMS=${PROJECT_BINARY_DIR}/bin"
     "GHOSTFLOW_INCLUDE_PATH=$<JOIN:${library_includes},:>"
     "GHOSTFLOW_COMPONENTS=${components}"
     "CXX=${CMAKE_CXX_COMPILER}")
 
-function(add_python_test name)
-  add_test(NAME ${name} COMMAND "${python}" -m unittest --verbose ${name})
-  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}" FAIL_REGULAR_EXPRESSION "Ran 0 tests")
-endfunction()
-
-file(GLOB modules CONFIGURE_DEPENDS test_*.py packaging/test_*.py)
+file(GLOB_RECURSE modules CONFIGURE_DEPENDS test_*.py)
 foreach(module IN LISTS modules)
   cmake_path(GET module STEM name)
-  add_python_test(${name})
+  cmake_path(GET module PARENT_PATH folder)
+  add_test(NAME ${name} COMMAND "${python}" -m unittest discover --verbose -s "${folder}" -p ${name}.py)
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}" FAIL_REGULAR_EXPRESSION "Ran 0 tests")
   # They take longer than the C++ cases, so they start first and the short ones fill the gaps.
   set_tests_properties(${name} PROPERTIES COST 100)
 endforeach()

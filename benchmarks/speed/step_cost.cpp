@@ -2,15 +2,15 @@
 
 #include <fmt/core.h>
 
+#include <ghostflow/cgal/polyhedron.hpp>
 #include <ghostflow/ghostflow.hpp>
 #include <numbers>
 #include <optional>
 #include <string>
 #include <vector>
 
-#include "driver/cgal_parts.hpp"
-#include "driver/options.hpp"
-#include "driver/summary.hpp"
+#include "command/flags.hpp"
+#include "command/summary.hpp"
 
 namespace {
 
@@ -43,7 +43,7 @@ gf::Shape<3> faceted_ball(int triangles) {
       }
     }
   }
-  return driver::cgal::polyhedron(vertices, faces);
+  return ghostflow::polyhedron(vertices, faces);
 }
 
 /// A free ball hangs on springs, on which it swings about as the given motion does.
@@ -77,7 +77,7 @@ gf::Problem<D> ball_in_stream(const gf::Mesh<D>& mesh, const CostOptions& option
 }
 
 template <int D>
-driver::Json measure(const CostOptions& options) {
+command::Json measure(const CostOptions& options) {
   constexpr int starting_steps = 2;  // they make the kept factors
   const gf::Vec<D> corner = options.half_width * (gf::Vec<D>::Ones() + gf::Vec<D>::Unit(0));
   const auto mesh = gf::box_mesh<D>(-corner, corner, options.size);
@@ -97,25 +97,25 @@ driver::Json measure(const CostOptions& options) {
   for (int phase = 0; phase < std::ssize(timed.phases); ++phase) {
     timed.phases[phase].seconds -= before.phases[phase].seconds;
   }
-  return driver::statistics_json(solver, timed);
+  return command::statistics_json(solver, timed);
 }
 
 }  // namespace
 
 int main(int argc, char** argv) {
-  return driver::report_failure([&] {
+  return command::report_failure([&] {
     CostOptions options;
     CLI::App app("The cost of a step round a ball of radius 1.");
     app.add_option("--dimension", options.dimension)->check(CLI::IsMember({2, 3}));
-    app.add_option("--h", options.size)->check(driver::positive());
+    app.add_option("--h", options.size)->check(command::positive());
     app.add_option("--half-width", options.half_width, "Of the channel, which is twice as long as wide")
-        ->check(driver::positive());
-    app.add_option("--steps", options.steps)->check(driver::positive());
-    app.add_option("--density", options.density, "Makes the ball free")->check(driver::positive());
+        ->check(command::positive());
+    app.add_option("--steps", options.steps)->check(command::positive());
+    app.add_option("--density", options.density, "Makes the ball free")->check(command::positive());
     app.add_option("--triangles", options.triangles, "Makes the ball a surface of this many")
-        ->check(driver::positive());
+        ->check(command::positive());
     app.add_flag("--steady", options.steady, "Steady flow at Re = 20");
-    if (driver::parse(app, argc, argv)) {
+    if (command::parse(app, argc, argv)) {
       fmt::print("{}\n", (options.dimension == 2 ? measure<2>(options) : measure<3>(options)).dump());
     }
   });

@@ -2,10 +2,11 @@
 
 #include <CLI/CLI.hpp>
 #include <filesystem>
+#include <ghostflow/core/stopwatch.hpp>
 #include <nlohmann/json.hpp>
 #include <string>
 
-#include "driver/options.hpp"
+#include "command/flags.hpp"
 #include "validation/outcome.hpp"
 
 namespace {
@@ -44,16 +45,16 @@ void run_case(const std::string& name, double coarsening, const std::filesystem:
 }  // namespace
 
 int main(int argc, char** argv) {
-  return driver::report_failure([&] {
+  return command::report_failure([&] {
     std::string name;
     double coarsening = 1;
     std::string folder;
     CLI::App app("One case of benchmarks/run validation.");
     app.add_option("case", name, "The case")->required()->check(CLI::IsMember(validation::cases()));
     app.add_option("--coarsening", coarsening, "The factor on its cell sizes and its time step")
-        ->check(driver::positive());
-    app.add_option("--out", folder, "The folder for summary.json")->required()->check(driver::not_empty());
-    if (driver::parse(app, argc, argv)) {
+        ->check(command::positive());
+    app.add_option("--out", folder, "The folder for summary.json")->required()->check(command::not_empty());
+    if (command::parse(app, argc, argv)) {
       run_case(name, coarsening, folder);
     }
   });

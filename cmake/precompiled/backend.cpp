@@ -1,4 +1,5 @@
-#include <ghostflow/linear/eigen_direct.hpp>
+#define GHOSTFLOW_COMPILED_2D
 
-template ghostflow::Factor ghostflow::detail::direct_factor<ghostflow::detail::EigenSolvers<>>(
-    LinearSystem&, FactorUse, std::optional<double>);
+#include <ghostflow/linear/dense_impl.hpp>
+#include <ghostflow/linear/direct/eigen_direct_impl.hpp>
+#include <ghostflow/linear/incomplete/incomplete_lu_impl.hpp>

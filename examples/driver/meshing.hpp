@@ -1,7 +1,7 @@
 #pragma once
 
 #include <ghostflow/geometry/refine_near.hpp>
-#include <ghostflow/io/gmsh.hpp>
+#include <ghostflow/io/read/gmsh.hpp>
 #include <ghostflow/mesh/box_mesh.hpp>
 #include <iterator>
 #include <string>

@@ -22,16 +22,17 @@
 #include <ghostflow/ghost/scaled_weights.hpp>
 #include <ghostflow/ghost/smooth_band.hpp>
 #include <ghostflow/io/checkpoint.hpp>
-#include <ghostflow/io/force_log.hpp>
-#include <ghostflow/io/gmsh.hpp>
-#include <ghostflow/io/motion_file.hpp>
-#include <ghostflow/io/outline_file.hpp>
-#include <ghostflow/io/probe_log.hpp>
-#include <ghostflow/io/progress.hpp>
-#include <ghostflow/io/surface_table.hpp>
-#include <ghostflow/io/vtk_series.hpp>
+#include <ghostflow/io/file/folder_lock.hpp>
+#include <ghostflow/io/file/text_file.hpp>
+#include <ghostflow/io/read/readers.hpp>
+#include <ghostflow/io/write/force_log.hpp>
+#include <ghostflow/io/write/probe_log.hpp>
+#include <ghostflow/io/write/progress.hpp>
+#include <ghostflow/io/write/surface_table.hpp>
+#include <ghostflow/io/write/vtk_series.hpp>
 #include <ghostflow/linear/eigen_direct.hpp>
 #include <ghostflow/mesh/box_mesh.hpp>
+#include <ghostflow/mesh/locator.hpp>
 #include <ghostflow/mesh/mesh.hpp>
 #include <ghostflow/mesh/refine.hpp>
 #include <ghostflow/post/errors.hpp>
@@ -46,6 +47,27 @@
 #include <ghostflow/shape/transform.hpp>
 #include <ghostflow/time/bdf.hpp>
 #include <ghostflow/time/steady.hpp>
+
+// Programs may rely on these parts of Eigen, also where the definitions below are left out.
+#include <Eigen/Geometry>
+#include <Eigen/SparseCholesky>
+#include <ghostflow/linear/direct/sparse_lu_storage.hpp>
+
+// Definitions, unless a compiled library has them: see core/compiled.hpp.
+#ifndef GHOSTFLOW_COMPILED_2D
+#include <ghostflow/io/checkpoint_impl.hpp>
+#include <ghostflow/io/file/text_file_impl.hpp>
+#include <ghostflow/io/read/readers_impl.hpp>
+#include <ghostflow/io/write/csv_impl.hpp>
+#include <ghostflow/io/write/vtk_collection_impl.hpp>
+#include <ghostflow/linear/dense_impl.hpp>
+#include <ghostflow/linear/direct/eigen_direct_impl.hpp>
+#include <ghostflow/linear/incomplete/incomplete_lu_impl.hpp>
+#endif
+#ifndef GHOSTFLOW_COMPILED_3D
+#include <ghostflow/flow/solver_impl.hpp>
+#include <ghostflow/io/write/vtk_frames_impl.hpp>
+#endif
 
 /// All of the library. What is in `detail` is not public.
 namespace ghostflow {}

@@ -5,9 +5,9 @@
 #include <cstdlib>
 #include <ghostflow/cgal/surface_file.hpp>
 #include <ghostflow/io/checkpoint_file.hpp>
-#include <ghostflow/io/gmsh.hpp>
-#include <ghostflow/io/motion_file.hpp>
-#include <ghostflow/io/outline_file.hpp>
+#include <ghostflow/io/read/gmsh.hpp>
+#include <ghostflow/io/read/motion_file.hpp>
+#include <ghostflow/io/read/outline_file.hpp>
 #include <ghostflow/shape/closed_surface.hpp>
 #include <string>
 

@@ -17,3 +17,10 @@ class InstalledPackage(UserProjectTest):
         self.call("cmake", "--build", self.user_build, "--target", main)
         left_to_the_library = self.call("nm", "--demangle", "--undefined-only", self.user_build / main)
         self.assertIn("ghostflow::Solver<2>::step()", left_to_the_library)
+
+        # A file that links only the 2D solver still makes a 3D one of its own.
+        spatial = self.folder / "spatial.cpp"
+        spatial.write_text("void step(ghostflow::Solver<3>& solver) { solver.step(); }")
+        flags = self.user_flags()
+        self.call(*flags[: flags.index("-o")], "-c", spatial, "-o", "spatial.o")
+        self.assertIn("Solver<3>::step()", self.call("nm", "--demangle", "--defined-only", "spatial.o"))

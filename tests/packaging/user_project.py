@@ -60,10 +60,9 @@ class UserProjectTest(unittest.TestCase):
 
     def user_flags(self) -> list[str]:
         entries = json.loads((self.user_build / "compile_commands.json").read_text())
-        files = {Path(entry["file"]).name: entry for entry in entries}
-        self.assertEqual(
-            files.keys() - {"solver_2d.cpp", "solver_3d.cpp", "backend.cpp"}, {"main.cpp", "problem.cpp"}
-        )
+        own = [entry for entry in entries if Path(entry["file"]).parent.name != "precompiled"]
+        files = {Path(entry["file"]).name: entry for entry in own}
+        self.assertEqual(files.keys(), {"main.cpp", "problem.cpp"})
         return shlex.split(files["main.cpp"]["command"])
 
     def assert_user_gets_headers(self, headers_under: Path, *options: str) -> None:

@@ -95,7 +95,7 @@ class PolygonMesher {
     mesher.init(true);
     for (std::size_t checked = 1000; mesher.step_by_step_refine_mesh();) {
       if (triangulation_.number_of_vertices() > checked) {
-        CellLimit().require_refinable(cells_foreseen());
+        CellLimit(0).require_refinable(cells_foreseen());
         checked += checked / 2;
       }
     }

@@ -1,16 +1,34 @@
 #pragma once
 
+#include <cstdint>
 #include <filesystem>
 #include <ghostflow/cgal/outline_shape.hpp>
 #include <ghostflow/cgal/polyhedron.hpp>
 #include <ghostflow/cgal/surface_file.hpp>
-#include <ghostflow/io/outline_file.hpp>
+#include <ghostflow/ghostflow.hpp>
+#include <ghostflow/io/read/outline_file.hpp>
 #include <ghostflow/shape/flat_surface.hpp>
 #include <string>
 #include <utility>
 #include <vector>
 
 namespace ghostflow {
+
+/// What the points of an outline's file stand for.
+enum class OutlineKind : std::uint8_t {
+  either,   ///< An airfoil if it begins and ends at a narrow tail and has no other corner; otherwise a
+            ///< polygon.
+  polygon,  ///< The corners of a polygon().
+  airfoil   ///< The points of an airfoil().
+};
+
+/// The options of read_shape().
+struct ShapeFileOptions {
+  OutlineKind outline = OutlineKind::either;  ///< For an outline in 2D.
+  bool warns_of_units =
+      true;  ///< Whether a solver warns of a unit that the file names, unless the shape is scaled.
+};
+
 namespace detail {
 
 inline Shape<2> flat_shape(const FlatSurface& surface) {
@@ -33,26 +51,27 @@ inline Shape<2> flat_shape(const FlatSurface& surface) {
   return Shape<2>(std::move(parts));
 }
 
-inline Shape<2> read_outline_shape(const std::filesystem::path& path) {
+inline Shape<2> read_outline_shape(const std::filesystem::path& path, const ShapeFileOptions& options) {
   TextReader text(path);
   const OutlineParser file(text);
   return naming_file(path.string(), [&] {
     const Loop& points = file.points();
-    return with_unit_notes(looks_like_airfoil(tidied(points)) ? airfoil(points) : polygon(points),
-                           file.unit_notes());
+    const bool is_airfoil = options.outline == OutlineKind::either ? looks_like_airfoil(tidied(points))
+                                                                   : options.outline == OutlineKind::airfoil;
+    const Shape<2> shape = is_airfoil ? airfoil(points) : polygon(points);
+    return options.warns_of_units ? with_unit_notes(shape, file.unit_notes()) : shape;
   });
 }
 
 }  // namespace detail
 
 /// The shape in a file, in the file's units. In 3D it is the polyhedron() of an STL, OBJ, OFF or PLY file. In
-/// 2D it is what such a file's faces cover in a plane z = constant, or else an outline: an airfoil() if it
-/// begins and ends at a narrow tail and has no other corner, and otherwise a polygon().
+/// 2D it is what such a file's faces cover in a plane z = constant, or else an outline.
 template <int D>
-Shape<D> read_shape(const std::filesystem::path& path) {
+Shape<D> read_shape(const std::filesystem::path& path, const ShapeFileOptions& options = {}) {
   if constexpr (D == 2) {
-    if (detail::soup_parser(path) == nullptr) {
-      return detail::read_outline_shape(path);
+    if (detail::soup_parser(path) == nullptr || options.outline != OutlineKind::either) {
+      return detail::read_outline_shape(path, options);
     }
   }
   const detail::Soup soup = detail::read_soup(path);

@@ -9,9 +9,9 @@
 #include <filesystem>
 #include <ghostflow/cgal/kernel.hpp>
 #include <ghostflow/core/error.hpp>
-#include <ghostflow/io/bytes.hpp>
-#include <ghostflow/io/ply_file.hpp>
-#include <ghostflow/io/text_reader.hpp>
+#include <ghostflow/io/file/bytes.hpp>
+#include <ghostflow/io/file/text_reader.hpp>
+#include <ghostflow/io/read/ply_file.hpp>
 #include <map>
 #include <sstream>
 #include <string>

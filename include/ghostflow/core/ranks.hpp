@@ -14,11 +14,25 @@
 
 namespace ghostflow::detail {
 
-/// An error that every rank throws at once.
-class SharedError : public Error {
+/// Marks an error that every rank throws at once.
+struct OnEveryRank {};
+
+template <class Kind>
+class SharedError : public Kind, public OnEveryRank {
  public:
-  using Error::Error;
+  using Kind::Kind;
 };
+
+/// What one rank tells the others of its error.
+struct Failure {
+  ErrorKind kind = ErrorKind::other;
+  std::string message{};
+};
+
+/// Every rank throws the same type, so that all take the same way from here.
+[[noreturn]] inline void throw_shared(const Failure& failure) {
+  throw_as<SharedError>(failure.kind, failure.message);
+}
 
 enum class Reduction : std::uint8_t { sum, max };
 
@@ -40,8 +54,8 @@ class Network {
   virtual std::vector<int> partition(const Adjacency<>& graph, const std::vector<char>& is_busy) = 0;
   /// Does nothing but wait for the others, and so learn of their failures.
   virtual void meet() = 0;
-  /// Makes the others throw a SharedError. Gives its message: that of the first rank that has failed.
-  virtual std::string announce(const std::string& failure) = 0;
+  /// Makes the others throw a SharedError. Gives the failure of the first rank that has one.
+  virtual Failure announce(const Failure& failure) = 0;
 };
 
 /// The ranks of a run. Without a Network there is one, and each operation returns at once.
@@ -92,26 +106,23 @@ class Ranks {
     return is_distributed() ? network_->gather(has_largest(text.empty() ? 0 : 1) ? text : "", 1) : text;
   }
 
-  /// Does a job on every rank. If it throws on any, it throws on all, with that rank's message.
+  /// Does a job on every rank. If it throws on any, it throws on all, with that rank's message and type of
+  /// Error.
   template <class Job>
   void together(const Job& job) const {
     try {
-      job();
-    } catch (const SharedError&) {
+      reporting_memory(job);
+    } catch (const OnEveryRank&) {
       throw;
     } catch (const std::exception& error) {
       if (size() > 1) {
-        share_failure(
-            dynamic_cast<const std::bad_alloc*>(&error) != nullptr
-                ? fmt::format(
-                      "The memory of rank {} has run out. Take more machines, or fewer ranks on each.",
-                      rank())
-                : error.what());
+        throw_shared(network_->announce({kind_of(error), error.what()}));
       }
       throw;
     } catch (...) {
       if (size() > 1) {
-        share_failure(fmt::format("Rank {} threw an exception that is no std::exception.", rank()));
+        throw_shared(network_->announce(
+            {.message = fmt::format("Rank {} threw an exception that is no std::exception.", rank())}));
       }
       throw;
     }
@@ -131,11 +142,6 @@ class Ranks {
   }
 
  private:
-  /// Every rank throws the same type, so that all take the same way from here.
-  [[noreturn]] void share_failure(const std::string& message) const {
-    throw SharedError(network_->announce(message));
-  }
-
   [[nodiscard]] double reduced(double value, Reduction reduction) const {
     if (is_distributed()) {
       network_->reduce({&value, 1}, reduction);

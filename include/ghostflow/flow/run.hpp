@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <concepts>
 #include <ghostflow/core/error.hpp>
@@ -7,17 +8,20 @@
 #include <limits>
 
 namespace ghostflow {
-namespace detail {
-
-/// The whole steps in a span of time. A millionth of a step counts as round-off.
+/// How many steps run() takes in a span of time. A millionth of a step counts as round-off.
 inline int whole_steps(double span, double time_step) {
+  detail::require_not_negative("The span of time", span);
+  detail::require_positive("The time step", time_step);
   const double steps = std::floor(span / time_step + 1e-6);
   if (steps > std::numeric_limits<int>::max()) {
-    fail("A time of {} takes {:.3g} steps of {}, and the limit is {}. Take longer steps, or end sooner.",
-         span, steps, time_step, std::numeric_limits<int>::max());
+    detail::fail(
+        "A time of {} takes {:.3g} steps of {}, and the limit is {}. Take longer steps, or end sooner.", span,
+        steps, time_step, std::numeric_limits<int>::max());
   }
   return static_cast<int>(steps);
 }
+
+namespace detail {
 
 /// The steps that run() takes from here.
 template <int D>
@@ -30,7 +34,7 @@ int steps_until(const Solver<D>& solver, double end_time) {
     fail("The end time is {}, but the solver is at t = {:g} already. Give a later time.", end_time,
          solver.time());
   }
-  return whole_steps(end_time - solver.time(), solver.time_step());
+  return whole_steps(std::max(0.0, end_time - solver.time()), solver.time_step());
 }
 
 /// The same after a step, at the present Δt; -1 if that step went past the end.

@@ -1,129 +1,35 @@
 #pragma once
 
-#include <algorithm>
-#include <cmath>
-#include <ghostflow/core/error.hpp>
-#include <ghostflow/flow/model.hpp>
-#include <ghostflow/flow/placement.hpp>
-#include <ghostflow/shape/rigid.hpp>
-#include <variant>
-#include <vector>
+#include <ghostflow/flow/checks/start_checks.hpp>
+#include <ghostflow/flow/model/discretisation.hpp>
+#include <ghostflow/flow/rigid/body_step.hpp>
+#include <ghostflow/flow/state/run_state.hpp>
+#include <memory>
+#include <utility>
 
 namespace ghostflow::detail {
 
-// What is settled once, with the bodies where they stand at t = 0.
+/// The run at t = 0, with its bodies placed and the fluid at rest. The time step is 0 for steady flow.
+/// look(placement) sees the bodies before anything is built on their places.
+template <int D, class Look>
+RunState<D> state_at_start(const Physics<D>& physics, const Discretisation<D>& discretisation,
+                           const Settings& settings, double time_step, const Look& look) {
+  const Spaces<D>& spaces = discretisation.spaces;
+  RunState<D> run{.time_step = time_step, .speeds = Speeds<D>(settings)};
+  run.solution.state = run.solution.history = Eigen::VectorXd::Zero(spaces.layout.size());
 
-/// Refuses a body that has no wall in the fluid now and can never get one. Its force would be zero.
-template <int D>
-void require_walls_if_still(const Model<D>& model, const Placement<D>& placement) {
-  const auto& bodies = model.problem.bodies;
-  const auto stays = [&](const Body<D>& body) { return model.is_steady() || is_still(body); };
-  std::vector<bool> has_wall(bodies.size());
-  placement.for_each_wall_point([&](int, int body, const StraightPoint<D>&) { has_wall[body] = true; });
-  for (int index = 0; index < count(bodies); ++index) {
-    const auto is_inside = [&](const Vec<D>& x) {
-      return signed_distance(bodies[index], x, placement.time, model.mesh.cell_size(0)) > 0;
-    };
-    const auto may_be_uncovered = [&] {
-      return !std::all_of(bodies.begin(), bodies.end(), stays) &&
-             model.ranks.any(std::ranges::any_of(model.mesh.vertices(), is_inside));
-    };
-    if (!model.ranks.any(has_wall[index]) && stays(bodies[index]) && !may_be_uncovered() &&
-        !lies_on_sides(model.flush_sides, index)) {
-      fail(
-          "The body \"{}\" never meets the fluid: it is outside the mesh, which spans {} to {}, inside "
-          "another body, or too small for the mesh. Move it, or refine the mesh.",
-          bodies[index].name, text(model.mesh.lower()), text(model.mesh.upper()));
-    }
-  }
-}
+  const BodyStep<D> bodies(physics, spaces, time_step);
+  const Eigen::VectorXd no_change = Eigen::VectorXd::Zero(spaces.layout.rigid_unknowns);
+  run.solution.bodies = bodies.corrected(no_change, no_change);
+  run.solution.predicted = bodies.predicted();
 
-/// Whether a turn, with the stream that suits it best, is hardly blocked. Every stream must be.
-template <int D>
-bool has_free_turn(const Mat<6>& blocked) {
-  constexpr int turns = D == 2 ? 1 : 3;
-  const auto mixed = blocked.topRightCorner<D, turns>();
-  const Mat<turns> rest = blocked.bottomRightCorner<turns, turns>() -
-                          mixed.transpose() * Mat<D>(blocked.topLeftCorner<D, D>()).inverse() * mixed;
-  return !(rest.determinant() > 0 && rest.inverse().trace() * blocked.trace() < 1e6);
-}
-
-/// Refuses steady flow to which a uniform stream could be added, or between curved walls that slip, a rigid
-/// turn. In it, a free body would drift along.
-template <int D>
-void require_fluid_held(const Model<D>& model, const Placement<D>& placement) {
-  const OuterBoundary<D>& outer = model.outer;
-  const Vec<D> middle = (model.mesh.lower() + model.mesh.upper()) / 2;
-  const double size = (model.mesh.upper() - model.mesh.lower()).norm();
-  Mat<6> blocked = Mat<6>::Zero();  // the squares of the rigid motions' held components
-  const auto block = [&](const Vec<D>& x, const Vec<D>& direction) {
-    const Rigid row = acting_at(in_space(Vec<D>((x - middle) / size)), in_space(direction));
-    for (int i = 0; i < blocked.size(); ++i) {
-      blocked(i) += row[i / 6] * row[i % 6];
-    }
-  };
-  bool is_held = false;
-  bool may_turn = !model.ranks.any(!outer.open_facets.empty()) && model.periodic.empty();
-  placement.for_each_piece_point([&](int cell, const WallPiece<D>& wall, const StraightPoint<D>& point) {
-    const auto& dynamics = model.problem.bodies[placement.body_of(wall)].dynamics;
-    const Vec<D> x = AffineMap<D>(model.mesh, cell).position(point.at);
-    if (dynamics && model.is_steady()) {
-      may_turn = false;
-      for (int axis = 0; axis < D; ++axis) {
-        block(x, Vec<D>::Unit(axis) * (is_moved_by_forces(dynamics->translation[axis]) ? 0 : 1));
-      }
-    } else if (placement.slips(wall)) {
-      block(x, placement.unsplit[wall.level_set].normal(x, model.mesh.cell_size(cell)));
-    } else {
-      is_held = true;
-    }
-  });
-  for (const int facet : outer.wall_facets) {
-    placement.for_each_outer_point(facet, [&](int cell, const StraightPoint<D>& point) {
-      const Vec<D> x = AffineMap<D>(model.mesh, cell).position(point.at);
-      is_held = is_held || outer.template get<Velocity<D>>(facet) != nullptr;
-      block(x, outer.bends.at(facet, x).normal);
-    });
-  }
-  model.ranks.add_up(blocked);
-  if (model.ranks.any(is_held)) {
-    return;
-  }
-  const Mat<D> streams = blocked.topLeftCorner<D, D>();
-  const bool drifts = streams.determinant() <= 1e-12 * std::pow(streams.trace(), D);
-  if (drifts || (model.ranks.all(may_turn) && has_free_turn<D>(blocked))) {
-    fail(
-        "No wall, body or given velocity holds the fluid at t = 0{}, so steady flow is not determined. Add "
-        "one, or step in time with the start Rest{{}} or a field.",
-        drifts ? "" : " against turning");
-  }
-}
-
-template <int D>
-void require_sound_start(const Model<D>& model, const Placement<D>& placement) {
-  require_walls_if_still(model, placement);
-  if (model.is_steady() || std::holds_alternative<StokesStart>(model.problem.start)) {
-    require_fluid_held(model, placement);
-  }
-}
-
-/// A time that resolves the motions, where there is no step: a tiny part of the viscous time, or as much more
-/// as they need to rise above round-off.
-template <int D>
-double steady_time_scale(const Model<D>& model) {
-  double scale = 1e-7 * model.smallest_cell * model.smallest_cell / model.nu;
-  const auto is_lost = [&](const Body<D>& body) {
-    const Pose<D> now = pose_of(body.motion, 0, scale);
-    const Pose<D> later = pose_of(body.motion, scale, scale);
-    const double shift = (later.displacement - now.displacement).norm();
-    const double turn = (later.rotation - now.rotation).norm();
-    return !parts_of(body.motion).bounds && shift <= 1e-6 * now.displacement.norm() && turn <= 1e-6;
-  };
-  const auto& bodies = model.problem.bodies;
-  for (int tries = 0; tries < 20 && std::any_of(bodies.begin(), bodies.end(), is_lost); ++tries) {
-    scale *= 4;
-  }
-  return scale;
+  Placement<D> placement(physics, discretisation, 0, bodies.poses());
+  require_sound_start(placement);
+  look(placement);
+  run.speeds.observe_start(physics, spaces, placement.domain);
+  run.speeds.observe(placement, time_step);
+  run.solution.level = std::make_shared<const Level<D>>(std::move(placement), run.speeds);
+  return run;
 }
 
 }  // namespace ghostflow::detail

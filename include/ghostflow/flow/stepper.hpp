@@ -3,16 +3,17 @@
 #include <array>
 #include <ghostflow/core/error.hpp>
 #include <ghostflow/core/stopwatch.hpp>
-#include <ghostflow/flow/body_step.hpp>
-#include <ghostflow/flow/contact_solve.hpp>
-#include <ghostflow/flow/history.hpp>
-#include <ghostflow/flow/level.hpp>
-#include <ghostflow/flow/level_solver.hpp>
-#include <ghostflow/flow/loads.hpp>
-#include <ghostflow/flow/model.hpp>
-#include <ghostflow/flow/restart.hpp>
-#include <ghostflow/flow/run_state.hpp>
+#include <ghostflow/flow/level/level.hpp>
+#include <ghostflow/flow/model/discretisation.hpp>
+#include <ghostflow/flow/restart/restart.hpp>
+#include <ghostflow/flow/rigid/body_step.hpp>
+#include <ghostflow/flow/solve/contact_solve.hpp>
+#include <ghostflow/flow/solve/describe.hpp>
+#include <ghostflow/flow/solve/level_solver.hpp>
 #include <ghostflow/flow/start.hpp>
+#include <ghostflow/flow/state/history.hpp>
+#include <ghostflow/flow/state/loads.hpp>
+#include <ghostflow/flow/state/run_state.hpp>
 #include <ghostflow/flow/warnings.hpp>
 #include <ghostflow/time/bdf.hpp>
 #include <memory>
@@ -28,23 +29,21 @@ namespace ghostflow::detail {
 template <int D>
 class Stepper {
  public:
-  Stepper(Mesh<D> mesh, Problem<D> problem, const Settings& settings, Scheme<D> scheme)
-      : model_(std::move(mesh), std::move(problem), settings, std::move(scheme)), solver_(model_) {
-    run_.time_step = is_steady() ? 0 : settings.time_step;
-    run_.solution.model = trial_.model = &model_;
-    run_.solution.state = run_.solution.history = Eigen::VectorXd::Zero(model_.layout.size());
-    const BodyStep<D> bodies(model_, time_scale());
-    const Eigen::VectorXd none = run_.solution.rigid_unknowns();
-    run_.solution.bodies = bodies.corrected(none, none);
-    run_.solution.predicted = bodies.predicted();
-    Placement<D> placement(model_, 0, bodies.poses());
-    contacts_.emplace(model_, placement);
-    require_sound_start(model_, placement);
-    warnings_.check_start(model_, placement);
-    run_.speeds.observe_start(model_, placement.domain);
-    run_.speeds.observe(model_, placement, run_.time_step);
-    run_.solution.level = std::make_shared<const Level<D>>(model_, std::move(placement), run_.speeds);
-    warnings_.check_geometry(model_, level(), run_.time_step);
+  Stepper(std::shared_ptr<const Meshes<D>> meshes, const Problem<D>& problem, Settings settings,
+          Scheme<D> scheme, double time_step)
+      : settings_(std::move(settings)),
+        scheme_(std::move(scheme)),
+        ranks_(ranks_of(scheme_.backend)),
+        physics_(problem, meshes->users(), meshes->whole_unsplit(), time_step),
+        warnings_(settings_, ranks_),
+        stage_(std::make_unique<Stage>(std::move(meshes), *this)) {
+    run_ = state_at_start(physics_, stage_->discretisation, settings_, time_step,
+                          [&](const Placement<D>& start) {
+                            overlaps_ = StartingOverlaps<D>(start);
+                            warnings_.check_start(start);
+                          });
+    warnings_.check_geometry(level(), time_step);
+    warnings_.check_memory(estimated_bytes(level(), stage_->solver));
   }
 
   void step() {
@@ -62,17 +61,23 @@ class Stepper {
   [[nodiscard]] SavedRun save() {
     require_in_time();
     start();
-    run_.history.move_to(model_, run_.solution.level);  // a step that failed has moved it on
-    return Restart<D>(model_).save(run_);
+    run_.history.move_to(spaces(), run_.solution.level);  // a step that failed has moved it on
+    return Restart<D>(physics_, stage_->discretisation).save(run_);
   }
 
+  /// The saved run gets a stage of its own, so that a refusal leaves this one as it was.
   void resume(const SavedRun& saved) {
     require_in_time();
+    std::unique_ptr<Stage> stage;
     RunState<D> loaded;
-    model_.ranks.together([&] { loaded = Restart<D>(model_).load(saved); });
+    ranks_.together([&] {
+      stage = std::make_unique<Stage>(stage_->discretisation.meshes, *this);
+      loaded = Restart<D>(physics_, stage->discretisation).load(saved, settings_);
+      stage->discretisation.outer.resume(loaded.solution.state, loaded.solution.level->time());
+    });
+    trial_ = {};
     run_ = std::move(loaded);
-    model_.outer.resume(run_.solution.state, time());
-    solver_.forget_factors();
+    stage_ = std::move(stage);
     started_ = true;
     resumed_at_ = {time(), run_.steps};
   }
@@ -88,18 +93,22 @@ class Stepper {
 
   /// Without solving the start.
   [[nodiscard]] const Solution<D>& last_solution() const { return run_.solution; }
-  [[nodiscard]] const Model<D>& model() const { return model_; }
+  [[nodiscard]] const Physics<D>& physics() const { return physics_; }
+  [[nodiscard]] const Mesh<D>& users_mesh() const { return stage_->discretisation.meshes->users(); }
+  [[nodiscard]] const Ranks& ranks() const { return ranks_; }
+  [[nodiscard]] const Warnings<D>& warnings() const { return warnings_; }
+  [[nodiscard]] Description description() const { return describe(users_mesh(), level(), stage_->solver); }
   [[nodiscard]] const Level<D>& level() const { return *run_.solution.level; }
   [[nodiscard]] double time() const { return level().time(); }
   [[nodiscard]] double time_step() const { return run_.time_step; }
-  [[nodiscard]] bool is_steady() const { return model_.is_steady(); }
+  [[nodiscard]] bool is_steady() const { return physics_.is_steady(); }
 
   [[nodiscard]] Statistics statistics() const {
     Statistics result = statistics_;
     result.steps = run_.steps;
-    result.iterations = solver_.iterations;
-    result.fallback_steps = solver_.fallbacks;
-    result.phases = solver_.clock.phases();
+    result.iterations = effort_.iterations;
+    result.fallback_steps = effort_.fallbacks;
+    result.phases = effort_.clock.phases();
     return result;
   }
 
@@ -107,12 +116,24 @@ class Stepper {
   [[nodiscard]] const std::optional<ResumePoint>& resumed_at() const { return resumed_at_; }
 
  private:
+  /// All that is bound to one mesh, and is replaced with it.
+  struct Stage {
+    Stage(std::shared_ptr<const Meshes<D>> meshes, Stepper& run)
+        : discretisation(std::move(meshes), run.scheme_, run.physics_),
+          solver(discretisation.spaces, run.scheme_, run.settings_, run.effort_) {}
+
+    Discretisation<D> discretisation;
+    LevelSolver<D> solver;
+  };
+
   /// A step or a sub-step.
   struct Interval {
     double end;
-    double length;
+    double time_step;
     FactorUse use;
   };
+
+  [[nodiscard]] const Spaces<D>& spaces() const { return stage_->discretisation.spaces; }
 
   void require_in_time() const {
     if (is_steady()) {
@@ -122,7 +143,7 @@ class Stepper {
 
   void take_steady_step() {
     const Stopwatch watch(statistics_.step_seconds);
-    solve_steady(model_.has_convection());
+    solve_steady(physics_.has_convection());
     started_ = true;
   }
 
@@ -130,11 +151,11 @@ class Stepper {
     start();
     const Stopwatch watch(statistics_.step_seconds);
     const double end = run_.origin + (run_.steps + 1 - run_.steps_at_origin) * run_.time_step;
-    warnings_.check_motions(model_, level(), end);
-    if (run_.history.size() < model_.scheme.time.levels()) {
+    warnings_.check_motions(level(), end);
+    if (run_.history.size() < scheme_.time.levels()) {
       first_step(end);
     } else {
-      advance(run_.history, {end, run_.time_step, FactorUse::kept}, model_.scheme.time);
+      advance(run_.history, {end, run_.time_step, FactorUse::kept}, scheme_.time);
     }
     accept();
   }
@@ -142,7 +163,7 @@ class Stepper {
   /// One time level, into trial_ and onto the history.
   void advance(History<D>& history, const Interval& interval, const AnyTimeScheme& scheme) {
     const std::vector<double> beta = backward_difference(history, interval, scheme);
-    const BodyStep<D> bodies(model_, history, interval.end, beta, time_scale());
+    const BodyStep<D> bodies(physics_, spaces(), history, interval.end, beta, run_.time_step);
     const std::shared_ptr<Level<D>> level = cut_mesh(interval.end, bodies);
     recall(history, level, beta);
     solve(bodies, interval.use);
@@ -152,61 +173,61 @@ class Stepper {
 
   static std::vector<double> backward_difference(const History<D>& history, const Interval& interval,
                                                  const AnyTimeScheme& scheme) {
-    const std::array steps{interval.length, history[0].step};
+    const std::array steps{interval.time_step, history[0].time_step};
     return scheme.coefficients(std::span(steps).first(scheme.levels()));
   }
 
   std::shared_ptr<Level<D>> cut_mesh(double time, const BodyStep<D>& bodies) {
-    const Stopwatch watch = solver_.clock.watch(Work::geometry);
-    Placement<D> placement(model_, time, bodies.poses());
-    if (model_.outer.make_way(placement.level_sets())) {
-      solver_.forget_factors();
+    const Stopwatch watch = effort_.clock.watch(Work::geometry);
+    Placement<D> placement(physics_, stage_->discretisation, time, bodies.poses());
+    if (stage_->discretisation.outer.make_way(placement.level_sets())) {
+      stage_->solver.forget_factors();
     }
     Speeds<D> speeds = run_.speeds;
-    speeds.observe(model_, placement, run_.time_step);
-    return std::make_shared<Level<D>>(model_, std::move(placement), speeds);
+    speeds.observe(placement, run_.time_step);
+    return std::make_shared<Level<D>>(std::move(placement), speeds);
   }
 
   /// Gives trial_ its level, the earlier states' part of the time derivative, and a first guess.
   void recall(History<D>& history, const std::shared_ptr<const Level<D>>& level,
               std::span<const double> beta) {
-    const Stopwatch watch = solver_.clock.watch(Work::history);
+    const Stopwatch watch = effort_.clock.watch(Work::history);
     trial_.level = level;
     // Every rank must know of a refusal before any moves its history.
-    model_.ranks.together([&] { history.require_cover(model_, *level, count(beta) - 1); });
-    history.move_to(model_, level);
+    ranks_.together([&] { history.require_cover(*level, count(beta) - 1); });
+    history.move_to(spaces(), level);
     trial_.mass = beta[0];
     history.combine(beta.subspan(1), trial_.history);
     history.extrapolate(level->time(), trial_.state);
-    trial_.state.tail(model_.layout.rigid_unknowns).setZero();
+    trial_.state.tail(spaces().layout.rigid_unknowns).setZero();
   }
 
   void solve(const BodyStep<D>& bodies, FactorUse use) {
-    if (!solve_with_contacts(solver_, bodies, *contacts_, run_.time_step, use, trial_)) {
-      warnings_.note_unsettled_contacts(model_, trial_.level->time());
+    if (!solve_with_contacts(stage_->solver, bodies, overlaps_, run_.time_step, use, trial_)) {
+      warnings_.note_unsettled_contacts(trial_.level->time());
     }
   }
 
   void measure_loads(Level<D>& level) {
-    const Stopwatch watch = solver_.clock.watch(Work::loads);
+    const Stopwatch watch = effort_.clock.watch(Work::loads);
     trial_.set_body_velocities(level);
     trial_.loads = body_loads(trial_);
   }
 
   void remember(History<D>& history, const Interval& interval) {
-    const Stopwatch watch = solver_.clock.watch(Work::history);
-    history.push(*trial_.level, interval.length, trial_.state, trial_.bodies);
+    const Stopwatch watch = effort_.clock.watch(Work::history);
+    history.push(*trial_.level, interval.time_step, trial_.state, trial_.bodies);
   }
 
   /// Sub-steps of backward Euler, of which only the last state joins the history.
   void first_step(double end) {
-    const int substeps = model_.settings.start_substeps;
+    const int substeps = settings_.start_substeps;
     History<D> fine = run_.history;
     History<D> coarse = run_.history;
     for (int left = substeps - 1; left >= 0; --left) {
       advance(fine, {end - run_.time_step * left / substeps, run_.time_step / substeps, FactorUse::passing},
               Bdf<1>{});
-      coarse.move_to(model_, trial_.level);
+      coarse.move_to(spaces(), trial_.level);
     }
     coarse.push(*trial_.level, run_.time_step, trial_.state, trial_.bodies);
     run_.history = std::move(coarse);
@@ -215,18 +236,18 @@ class Stepper {
   void accept() {
     std::swap(run_.solution, trial_);
     run_.speeds = level().speeds;
-    run_.speeds.observe_solution(model_, level().domain(), level().potential.holds_fluid_at_rest(),
-                                 run_.solution.state);
+    run_.speeds.observe_solution(physics_, spaces(), level().domain(),
+                                 level().potential.holds_fluid_at_rest(), run_.solution.state);
   }
 
   /// In steady flow, free bodies take the velocities at which their forces balance. At a start they keep
   /// theirs.
   void solve_steady(bool convection) {
-    const BodyStep<D> bodies(model_, time_scale());
+    const BodyStep<D> bodies(physics_, spaces(), run_.time_step);
     const auto level = cut_mesh(0, bodies);
     trial_ = run_.solution;
     trial_.level = level;
-    solver_.solve_steady(trial_, convection, is_steady() ? bodies.equations() : BodyEquations{});
+    stage_->solver.solve_steady(trial_, convection, is_steady() ? bodies.equations() : BodyEquations{});
     trial_.bodies = bodies.corrected(trial_.rigid_unknowns(), bodies.last_contact());
     measure_loads(*level);
     accept();
@@ -237,37 +258,41 @@ class Stepper {
       return;
     }
     const Stopwatch watch(statistics_.setup_seconds);
-    model_.ranks.together([&] { solve_start(); });
-    run_.history.move_to(model_, run_.solution.level);
+    ranks_.together([&] { solve_start(); });
+    run_.history.move_to(spaces(), run_.solution.level);
     run_.history.push(level(), 0, run_.solution.state, run_.solution.bodies);
     started_ = true;
   }
 
   void solve_start() {
-    if (std::holds_alternative<StokesStart>(model_.problem.start)) {
+    if (std::holds_alternative<StokesStart>(physics_.problem.start)) {
       solve_steady(false);
-      solver_.reset_statistics();
+      effort_ = {};
       warnings_.check_stokes_start(run_.solution);
     } else {
-      if (const auto* field = std::get_if<VectorField<D>>(&model_.problem.start)) {
+      if (const auto* field = std::get_if<VectorField<D>>(&physics_.problem.start)) {
         run_.solution.interpolate(*field);
       }
-      run_.solution.loads.resize(model_.problem.bodies.size());  // a given velocity has no pressure yet
+      run_.solution.loads.resize(physics_.problem.bodies.size());  // a given velocity has no pressure yet
     }
   }
 
-  /// A time that resolves the motions.
-  [[nodiscard]] double time_scale() const { return is_steady() ? steady_time_scale(model_) : run_.time_step; }
+  // For the whole run.
+  Settings settings_;
+  Scheme<D> scheme_;
+  Ranks ranks_;
+  Physics<D> physics_;
+  StartingOverlaps<D> overlaps_;
+  Warnings<D> warnings_;
+  Effort effort_;
+  Statistics statistics_;
+  std::optional<ResumePoint> resumed_at_;
+  bool started_ = false;
 
-  Model<D> model_;
-  LevelSolver<D> solver_;
+  // For as long as the mesh lasts.
+  std::unique_ptr<Stage> stage_;
   RunState<D> run_;
   Solution<D> trial_;
-  bool started_ = false;
-  std::optional<ResumePoint> resumed_at_;
-  std::optional<ContactSearch<D>> contacts_;
-  Statistics statistics_;
-  Warnings<D> warnings_;
 };
 
 }  // namespace ghostflow::detail

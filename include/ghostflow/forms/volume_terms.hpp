@@ -45,9 +45,9 @@ void add_mass(const CellValues<D>& at, double alpha, Block shared) {
 
 /// ν (∇u, ∇v)
 template <int D>
-void add_viscosity(const CellValues<D>& at, double nu, Block shared) {
+void add_viscosity(const CellValues<D>& at, double viscosity, Block shared) {
   for (const Table& derivative : at.gradient) {
-    add_products(shared, nu, at.weights, derivative, derivative);
+    add_products(shared, viscosity, at.weights, derivative, derivative);
   }
 }
 

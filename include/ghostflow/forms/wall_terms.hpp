@@ -14,11 +14,11 @@ namespace ghostflow::detail {
 /// The coefficients of Nitsche's method on one cell.
 struct Nitsche {
   /// σ = 40 is the value in the paper's scripts.
-  static Nitsche on_cell(double nu, int degree, double size) {
-    return {nu, nu * 40 * degree * degree / size};
+  static Nitsche on_cell(double viscosity, int degree, double size) {
+    return {viscosity, viscosity * 40 * degree * degree / size};
   }
 
-  double nu;
+  double viscosity;
   double penalty;  ///< ν σ k²/h
 };
 
@@ -32,8 +32,8 @@ const Table& normal_derivative(const CellValues<D>& at, TermScratch& scratch) {
 template <int D>
 void add_nitsche(const CellValues<D>& at, Nitsche nitsche, std::span<const double> weights,
                  const Table& slope, Block block) {
-  add_products(block, -nitsche.nu, weights, at.velocity, slope);
-  add_products(block, -nitsche.nu, weights, slope, at.velocity);
+  add_products(block, -nitsche.viscosity, weights, at.velocity, slope);
+  add_products(block, -nitsche.viscosity, weights, slope, at.velocity);
   add_products(block, nitsche.penalty, weights, at.velocity, at.velocity);
 }
 
@@ -59,23 +59,24 @@ void add_slip(const CellValues<D>& at, Nitsche nitsche, std::span<const Bend<D>>
 
 /// −ν (S u, v), with S the curvature. With no shear, the part of ∂ₙu along the wall is S (u − g) − (∇g)ᵀn.
 template <int D>
-void add_curvature(const CellValues<D>& at, double nu, std::span<const Bend<D>> bends, Block coupled,
+void add_curvature(const CellValues<D>& at, double viscosity, std::span<const Bend<D>> bends, Block coupled,
                    TermScratch& scratch) {
   for (int a = 0; a < D; ++a) {
     for (int b = 0; b < D; ++b) {
       const auto weights = scratch.reweigh(at.weights, [&](int q) { return bends[q].curvature(a, b); });
-      add_products(coupled.from(a * at.nodes(), b * at.nodes()), -nu, weights, at.velocity, at.velocity);
+      add_products(coupled.from(a * at.nodes(), b * at.nodes()), -viscosity, weights, at.velocity,
+                   at.velocity);
     }
   }
 }
 
 /// The rest of that term, ν (S g + (∇g)ᵀn, v) along the wall, added to a local vector.
 template <int D, class Gradient>
-void add_curvature_source(const CellValues<D>& at, double nu, std::span<const Bend<D>> bends,
+void add_curvature_source(const CellValues<D>& at, double viscosity, std::span<const Bend<D>> bends,
                           std::span<const Vec<D>> g, const Gradient& gradient_of_g, double* out) {
   const auto source = [&](int q) -> Vec<D> {
     const Vec<D> transposed = gradient_of_g(q).transpose() * bends[q].normal;
-    return nu * (bends[q].curvature * g[q] + transposed - bends[q].across(transposed));
+    return viscosity * (bends[q].curvature * g[q] + transposed - bends[q].across(transposed));
   };
   add_source(at, at.velocity, source, out);
 }
@@ -83,12 +84,12 @@ void add_curvature_source(const CellValues<D>& at, double nu, std::span<const Be
 /// −ν (div v − n·∂ₙv, g·n), added to a local vector: the transposed gradient's part in the work of a slipping
 /// wall's traction on a velocity g.
 template <int D>
-void add_wall_stretch(const CellValues<D>& at, double nu, std::span<const Bend<D>> bends,
+void add_wall_stretch(const CellValues<D>& at, double viscosity, std::span<const Bend<D>> bends,
                       std::span<const Vec<D>> g, double* out) {
   for (int axis = 0; axis < D; ++axis) {
     const auto source = [&](int q) -> Vec<D> {
       const Vec<D> unit = Vec<D>::Unit(axis);
-      return -nu * g[q].dot(bends[q].normal) * (unit - bends[q].across(unit));
+      return -viscosity * g[q].dot(bends[q].normal) * (unit - bends[q].across(unit));
     };
     add_source(at, at.gradient[axis], source, out);
   }
@@ -113,7 +114,8 @@ template <int D>
 void add_wall_velocity(const CellValues<D>& at, Nitsche nitsche, std::span<const Bend<D>> bends,
                        std::span<const Vec<D>> g, bool in_continuity, double* out, TermScratch& scratch) {
   const auto held = [&](int q) { return bends.empty() ? g[q] : bends[q].across(g[q]); };
-  add_source(at, normal_derivative(at, scratch), [&](int q) -> Vec<D> { return nitsche.nu * held(q); }, out);
+  add_source(
+      at, normal_derivative(at, scratch), [&](int q) -> Vec<D> { return nitsche.viscosity * held(q); }, out);
   add_source(at, at.velocity, [&](int q) -> Vec<D> { return -nitsche.penalty * held(q); }, out);
   for (int q = 0; in_continuity && q < at.points(); ++q) {
     for (int j = 0; j < at.pressure.functions(); ++j) {
@@ -172,15 +174,15 @@ void add_backflow_derivative(const CellValues<D>& at, double theta, const Eigen:
 template <int D>
 Vec<D> wall_flux(Nitsche nitsche, double grad_div, double pressure, const Mat<D>& gradient,
                  const Vec<D>& slip, const Vec<D>& normal) {
-  return (pressure - grad_div * gradient.trace()) * normal - nitsche.nu * gradient * normal +
+  return (pressure - grad_div * gradient.trace()) * normal - nitsche.viscosity * gradient * normal +
          nitsche.penalty * slip;
 }
 
 /// What the transposed gradient adds to that flux in the true traction. With no slip and no divergence,
 /// −ν (∇u)ᵀn follows from the gradient of any extension of the wall velocity.
 template <int D>
-Vec<D> transposed_gradient_flux(double nu, const Mat<D>& wall_gradient, const Vec<D>& normal) {
-  return nu * (wall_gradient.trace() * normal - wall_gradient.transpose() * normal);
+Vec<D> transposed_gradient_flux(double viscosity, const Mat<D>& wall_gradient, const Vec<D>& normal) {
+  return viscosity * (wall_gradient.trace() * normal - wall_gradient.transpose() * normal);
 }
 
 /// The true traction on a wall that slips. It has no shear, and the transposed gradient comes from the flow.
@@ -189,7 +191,7 @@ Vec<D> slip_traction(Nitsche nitsche, double grad_div, double pressure, const Ma
                      const Vec<D>& slip, const Vec<D>& normal, const Bend<D>& bend) {
   return (pressure - grad_div * gradient.trace()) * normal +
          bend.across(wall_flux<D>(nitsche, 0, 0, gradient, slip, normal) +
-                     transposed_gradient_flux<D>(nitsche.nu, gradient, bend.normal));
+                     transposed_gradient_flux<D>(nitsche.viscosity, gradient, bend.normal));
 }
 
 }  // namespace ghostflow::detail

@@ -17,9 +17,12 @@ namespace ghostflow {
 /// The options of refine_near().
 struct RefineNearOptions {
   double until = 0;  ///< The walls are followed from t = 0 to this time.
-  std::optional<double>
-      margin{};          ///< How far the fine cells reach to each side of a wall. Left out, 5 sizes.
+  /// How far the fine cells reach to each side of a wall. Left out, 5 sizes.
+  std::optional<double> margin{};
   double growth = 0.25;  ///< The gain in size for each unit of distance beyond the margin; at most 1.
+  /// The memory that the run will need for each cell. A mesh that leaves no room for it is refused before it
+  /// is made.
+  double bytes_per_cell = 0;
 };
 
 namespace detail {
@@ -44,8 +47,9 @@ double cells_along_wall(const Mesh<D>& mesh, const Body<D>& body, double size) {
 }
 
 template <int D>
-Mesh<D> refine_near_within(const CellLimit& limit, const Mesh<D>& mesh, const std::vector<Body<D>>& bodies,
-                           double size, const RefineNearOptions& options) {
+Mesh<D> refine_near_walls(const Mesh<D>& mesh, const std::vector<Body<D>>& bodies, double size,
+                          const RefineNearOptions& options) {
+  const CellLimit limit(options.bytes_per_cell);
   require_positive("The size to refine to", size);
   const double margin = options.margin.value_or(5 * size);
   require_not_negative("The refinement's margin", margin);
@@ -85,7 +89,7 @@ Mesh<D> refine_near_within(const CellLimit& limit, const Mesh<D>& mesh, const st
 template <int D>
 Mesh<D> refine_near(const Mesh<D>& mesh, const std::vector<Body<D>>& bodies, double size,
                     const RefineNearOptions& options = {}) {
-  return detail::refine_near_within({}, mesh, bodies, size, options);
+  return detail::refine_near_walls(mesh, bodies, size, options);
 }
 
 }  // namespace ghostflow

@@ -1,25 +1,30 @@
 #pragma once
 
 #include <filesystem>
+#include <ghostflow/core/error.hpp>
 #include <ghostflow/flow/solver.hpp>
-#include <ghostflow/io/checkpoint_file.hpp>
-#include <ghostflow/io/input_file.hpp>
-#include <ghostflow/io/output_file.hpp>
 #include <string>
 #include <utility>
 
 namespace ghostflow {
+namespace detail {
+
+/// Waits until the tables and frames that this process has written are on the disk.
+void sync_results();
+void write_checkpoint(const std::filesystem::path& path, SavedRun saved);
+SavedRun read_checkpoint(const std::filesystem::path& path);
+
+}  // namespace detail
 
 /// Writes all that the solver needs to go on. Whatever happens meanwhile, the file is the old one or the
 /// whole new one. The tables and frames written so far reach the disk before it does.
 template <int D>
 void save_checkpoint(const std::filesystem::path& path, const Solver<D>& solver) {
   detail::ranks_of(solver).together([&] {
-    detail::SavedRun saved = detail::saved_run_of(solver);
-    detail::ranks_of(solver).together([] { detail::UnsyncedFiles::instance().sync(); });
+    detail::SavedRun saved = detail::internals_of(solver).saved_run();
+    detail::ranks_of(solver).together([] { detail::sync_results(); });
     if (solver.rank() == 0) {
-      detail::replace_file(path, detail::checkpoint_bytes(std::move(saved)),
-                           detail::Durability::past_power_loss);
+      detail::write_checkpoint(path, std::move(saved));
     }
   });
 }
@@ -30,11 +35,8 @@ void save_checkpoint(const std::filesystem::path& path, const Solver<D>& solver)
 template <int D>
 void load_checkpoint(const std::filesystem::path& path, Solver<D>& solver) {
   detail::SavedRun saved;
-  detail::ranks_of(solver).together([&] {
-    const std::string bytes = detail::read_input(path);
-    saved = detail::naming_file(path.string(), [&] { return detail::parse_checkpoint(bytes); });
-  });
-  detail::naming_file(path.string(), [&] { detail::resume(solver, saved); });
+  detail::ranks_of(solver).together([&] { saved = detail::read_checkpoint(path); });
+  detail::naming_file(path.string(), [&] { detail::Access::internals(solver).resume(saved); });
 }
 
 }  // namespace ghostflow

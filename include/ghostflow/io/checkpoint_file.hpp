@@ -3,8 +3,8 @@
 #include <cmath>
 #include <cstdint>
 #include <ghostflow/core/error.hpp>
-#include <ghostflow/flow/saved_run.hpp>
-#include <ghostflow/io/bytes.hpp>
+#include <ghostflow/flow/restart/saved_run.hpp>
+#include <ghostflow/io/file/bytes.hpp>
 #include <string>
 #include <string_view>
 #include <type_traits>

@@ -94,7 +94,7 @@ class Anderson {
             gram_(i, j) * scale[i] * scale[j] + (i == j ? 1e-6 : 0);  // the round-off of the products
       }
     }
-    invert_block(view_of(normal));
+    invert(view_of(normal));
     Eigen::VectorXd mix = Eigen::VectorXd::Zero(used);
     for (int j = 0; j < used; ++j) {
       mix += normal.col(j) * (scale[j] * products(j, 1));

@@ -23,9 +23,9 @@ enum class FactorUse : std::uint8_t {
 
 namespace detail {
 
-/// What a matrix is to the step: one of the preconditioner's blocks, the band's, or one to solve in full.
-/// `inertia` is the velocity's where the mass term dominates it.
-enum class Role : std::uint8_t { inertia, velocity, pressure, band, whole };
+/// What a matrix is to the step: one of the preconditioner's blocks, the wall zone's, or one to solve in
+/// full. `inertia` is the velocity's where the mass term dominates it.
+enum class Role : std::uint8_t { inertia, velocity, pressure, zone, whole };
 
 /// How a rank's rows lie in a matrix that all ranks share.
 struct Distribution {

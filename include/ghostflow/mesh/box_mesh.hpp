@@ -25,8 +25,11 @@ enum class Lattice : std::uint8_t {
 /// The options of box_mesh().
 struct BoxMeshOptions {
   Lattice lattice = Lattice::shifted;  ///< Where the vertices go.
-  bool periodic =
-      false;  ///< Takes an even number of rows, so that all opposite sides match, as Periodic needs.
+  /// Takes an even number of rows, so that all opposite sides match, as Periodic needs.
+  bool periodic = false;
+  /// The memory that the run will need for each cell. A mesh that leaves no room for it is refused before it
+  /// is made.
+  double bytes_per_cell = 0;
 };
 
 namespace detail {
@@ -189,8 +192,7 @@ class BoxLattice {
 };
 
 template <int D>
-Mesh<D> box_mesh_within(const CellLimit& limit, const Vec<D>& lower, const Vec<D>& upper, double size,
-                        const BoxMeshOptions& options) {
+Mesh<D> make_box_mesh(const Vec<D>& lower, const Vec<D>& upper, double size, const BoxMeshOptions& options) {
   const Vec<D> extent = upper - lower;
   if (!extent.allFinite() || extent.minCoeff() <= 0) {
     fail("The mesh's box from {} to {} is empty or not finite: give the lower corner first.", text(lower),
@@ -211,7 +213,7 @@ Mesh<D> box_mesh_within(const CellLimit& limit, const Vec<D>& lower, const Vec<D
         "refine_near() the bodies.",
         size, cells, most_cells);
   }
-  limit.require_memory(cells);
+  CellLimit(options.bytes_per_cell).require_memory(cells);
 
   BoxLattice<D> lattice(lower, upper, intervals);
   if (!staggered) {
@@ -232,7 +234,7 @@ Mesh<D> box_mesh_within(const CellLimit& limit, const Vec<D>& lower, const Vec<D
 /// "bottom", "top", and in 3D "back" and "front". It is the same in any units and at any origin.
 template <int D>
 Mesh<D> box_mesh(const Vec<D>& lower, const Vec<D>& upper, double size, const BoxMeshOptions& options = {}) {
-  return detail::box_mesh_within<D>({}, lower, upper, size, options);
+  return detail::make_box_mesh<D>(lower, upper, size, options);
 }
 
 }  // namespace ghostflow

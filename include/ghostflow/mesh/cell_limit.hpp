@@ -8,11 +8,16 @@ namespace ghostflow::detail {
 
 /// Refuses a mesh before it has filled the memory.
 struct CellLimit {
-  double bytes_per_cell = 150;  ///< the least that will be needed: here, to make the mesh alone
+  /// `reserved` is what each cell will need beside the mesh itself.
+  explicit CellLimit(double reserved) : bytes_per_cell(150 + reserved) {
+    require_not_negative("bytes_per_cell", reserved);
+  }
+
+  double bytes_per_cell;
 
   void require_memory(double cells) const {
     if (const double memory = usable_memory(); cells * bytes_per_cell > memory) {
-      fail(
+      fail<MemoryError>(
           "A mesh of {:.2g} cells or more needs over {:.2g} GB of memory, and this process may use {:.2g} "
           "GB. Take "
           "larger cells away from the walls, or more memory.",

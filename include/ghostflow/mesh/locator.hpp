@@ -5,6 +5,7 @@
 #include <ghostflow/core/adjacency.hpp>
 #include <ghostflow/mesh/mesh.hpp>
 #include <ghostflow/mesh/simplex.hpp>
+#include <type_traits>
 #include <vector>
 
 namespace ghostflow::detail {
@@ -71,3 +72,13 @@ class Locator {
 };
 
 }  // namespace ghostflow::detail
+
+namespace ghostflow {
+
+/// Whether a point lies in a cell of the mesh, or on its boundary.
+template <int D>
+bool lies_in(const Mesh<D>& mesh, const std::type_identity_t<Vec<D>>& point) {
+  return !detail::Locator<D>(mesh).cells_at(point).empty();
+}
+
+}  // namespace ghostflow

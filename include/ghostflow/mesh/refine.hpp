@@ -272,11 +272,20 @@ Mesh<D> refine_within(const CellLimit& limit, const Mesh<D>& mesh, SizeQuery<D> 
 
 }  // namespace detail
 
+/// The options of refine().
+struct RefineOptions {
+  /// The memory that the run will need for each cell. A mesh that leaves no room for it is refused before it
+  /// is made.
+  double bytes_per_cell = 0;
+};
+
 /// Bisects cells until each one's mean edge length is at most `size(x)` at its vertices and its centroid. The
 /// result conforms, and keeps the boundary names and the old vertices. An infinite size asks for nothing.
 template <int D>
-Mesh<D> refine(const Mesh<D>& mesh, std::type_identity_t<std::function<double(const Vec<D>&)>> size) {
-  return detail::refine_within<D>({}, mesh, detail::query_of<D>(std::move(size)));
+Mesh<D> refine(const Mesh<D>& mesh, std::type_identity_t<std::function<double(const Vec<D>&)>> size,
+               const RefineOptions& options = {}) {
+  return detail::refine_within<D>(detail::CellLimit(options.bytes_per_cell), mesh,
+                                  detail::query_of<D>(std::move(size)));
 }
 
 }  // namespace ghostflow

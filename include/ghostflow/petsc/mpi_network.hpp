@@ -50,7 +50,7 @@ class MpiNetwork final : public Network {
     petsc_call(MPI_Allgather(&own, 1, MPI_INT64_T, lengths.data(), 1, MPI_INT64_T, comm_));
     const std::int64_t total = std::accumulate(lengths.begin(), lengths.end(), std::int64_t{0});
     if (total > INT_MAX) {
-      throw SharedError(
+      throw SharedError<InputError>(
           fmt::format("The ranks have {} bytes to gather, and the limit is 2^31. Ask for less.", total));
     }
     const std::vector<int> counts(lengths.begin(), lengths.end());
@@ -92,7 +92,7 @@ class MpiNetwork final : public Network {
   }
 
   void meet() override { begin(Call::meeting); }
-  std::string announce(const std::string& failure) override { return roll_call(failing, failure).failure; }
+  Failure announce(const Failure& failure) override { return roll_call(failing, failure).failure; }
 
   /// Comes before each collective call of PETSc's.
   void enter_petsc() { begin(Call::petsc); }
@@ -128,7 +128,7 @@ class MpiNetwork final : public Network {
 
   struct Roll {
     bool is_unanimous;
-    std::string failure;
+    Failure failure;
   };
 
   bool connect() {
@@ -147,37 +147,40 @@ class MpiNetwork final : public Network {
   }
 
   void leave() {
-    while (!roll_call(leaving, "").is_unanimous) {
+    while (!roll_call(leaving).is_unanimous) {
     }
     destroy_retired();
     MPI_Comm_free(&comm_);
   }
 
   void begin(Call call, std::int64_t length = 0) {
-    if (const Roll roll = roll_call(8 * length + static_cast<int>(call), ""); !roll.is_unanimous) {
-      throw SharedError(roll.failure);
+    if (const Roll roll = roll_call(8 * length + static_cast<int>(call)); !roll.is_unanimous) {
+      throw_shared(roll.failure);
     }
   }
 
-  Roll roll_call(std::int64_t intent, std::string message) {
+  Roll roll_call(std::int64_t intent, Failure failure = {}) {
     if (comm_ == MPI_COMM_NULL) {
-      throw SharedError("PETSc has been finalised. Finish with the solver before PetscFinalize().");
+      throw SharedError<InputError>(
+          "PETSc has been finalised. Finish with the solver before PetscFinalize().");
     }
     std::array<std::int64_t, 3> least{intent, -intent, intent == failing ? rank_ : size_};
     petsc_call(MPI_Allreduce(MPI_IN_PLACE, least.data(), 3, MPI_INT64_T, MPI_MIN, comm_));
     if (const auto failed = static_cast<int>(least[2]); failed < size_) {
-      int length = count(message);
-      petsc_call(MPI_Bcast(&length, 1, MPI_INT, failed, comm_));
-      message.resize(length);
-      petsc_call(MPI_Bcast(message.data(), length, MPI_CHAR, failed, comm_));
-      return {false, message};
+      std::array<int, 2> head{static_cast<int>(failure.kind), count(failure.message)};
+      petsc_call(MPI_Bcast(head.data(), 2, MPI_INT, failed, comm_));
+      failure.message.resize(head[1]);
+      petsc_call(MPI_Bcast(failure.message.data(), head[1], MPI_CHAR, failed, comm_));
+      return {false, {static_cast<ErrorKind>(head[0]), failure.message}};
     }
     if (least[0] == -least[1]) {
-      return {true, ""};
+      return {true, {}};
     }
-    return {false, least[0] == leaving
-                       ? "Another rank has ended, so this one cannot go on. Look for its message."
-                       : "The ranks are in different calls of the solver. Let every rank make each call."};
+    return {
+        false,
+        {.message = least[0] == leaving
+                        ? "Another rank has ended, so this one cannot go on. Look for its message."
+                        : "The ranks are in different calls of the solver. Let every rank make each call."}};
   }
 
   [[nodiscard]] std::vector<int> by_metis(const Adjacency<>& graph, const std::vector<char>& is_busy) const {
@@ -200,7 +203,8 @@ class MpiNetwork final : public Network {
     if (METIS_PartGraphRecursive(&vertices, &constraints, starts.data(), edges.data(), weights.data(),
                                  nullptr, nullptr, &parts, nullptr, imbalance.data(), nullptr, &cut,
                                  owners.data()) != METIS_OK) {
-      fail("METIS could not part {} cells among {} ranks. Give the first rank more memory.", vertices, size_);
+      fail<MemoryError>("METIS could not part {} cells among {} ranks. Give the first rank more memory.",
+                        vertices, size_);
     }
     return {owners.begin(), owners.end()};
   }

@@ -15,7 +15,7 @@
 
 namespace ghostflow::detail {
 
-inline bool is_direct(Role role) { return role == Role::band || role == Role::whole; }
+inline bool is_direct(Role role) { return role == Role::zone || role == Role::whole; }
 
 inline std::string option_prefix(Role role) {
   constexpr std::array prefixes{"velocity_", "velocity_", "pressure_", "band_", "whole_"};
@@ -72,7 +72,7 @@ inline std::string default_options(Role role) {
       return common + multigrid(0.5, 1);
     case Role::pressure:
       return common + multigrid(0.25, 2);
-    case Role::band:
+    case Role::zone:
       return common + "mat_mumps_icntl_7 0";  // AMD: a better order would take longer than the factor
     default:
       const double megabytes = 0.8e-6 * shared_memory() / MpiNetwork::instance().ranks_on_this_machine();
@@ -83,7 +83,7 @@ inline std::string default_options(Role role) {
 /// Each role's own options come first, then for the iterative blocks those with no prefix, and last ours.
 inline void set_default_options() {
   const auto users = unprefixed_options();
-  for (const Role role : {Role::inertia, Role::velocity, Role::pressure, Role::band, Role::whole}) {
+  for (const Role role : {Role::inertia, Role::velocity, Role::pressure, Role::zone, Role::whole}) {
     for (const auto& [name, value] : !is_direct(role) ? users : decltype(users)()) {
       PetscBool is_used = PETSC_FALSE;
       petsc_call(PetscOptionsHasName(nullptr, nullptr, ('-' + name).c_str(), &is_used));

@@ -2,6 +2,7 @@
 
 #include <ghostflow/core/error.hpp>
 #include <ghostflow/core/ranks.hpp>
+#include <ghostflow/ghostflow.hpp>
 #include <ghostflow/linear/backend.hpp>
 #include <ghostflow/petsc/mpi_network.hpp>
 #include <ghostflow/petsc/options.hpp>
@@ -11,8 +12,8 @@
 namespace ghostflow {
 
 /// Shares a run among the processes that mpirun starts, and solves with PETSc: algebraic multigrid on the
-/// blocks of the preconditioner, and MUMPS on the band and as the fallback. It starts and ends PETSc and MPI,
-/// unless the program has started PETSc itself.
+/// blocks of the preconditioner, and MUMPS on the wall zone and as the fallback. It starts and ends PETSc and
+/// MPI, unless the program has started PETSc itself.
 struct Petsc {
   /// See LinearBackend. Only a Solver can call it, since it alone knows which rank has which row.
   [[nodiscard]] static Factor factorise(LinearSystem&& system, FactorUse /*use*/) {

@@ -100,7 +100,7 @@ double pressure_h1_error(const Solver<D>& solver, const F& pressure_gradient) {
 /// The pressure's mean over the fluid.
 template <int D>
 double mean_pressure(const Solver<D>& solver) {
-  return detail::solution_of(solver).mean_pressure();
+  return detail::internals_of(solver).mean_pressure();
 }
 
 /// The L2 norm of div u.

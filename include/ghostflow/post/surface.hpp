@@ -25,16 +25,16 @@ template <int D>
 std::vector<SurfacePoint<D>> surface(const Solver<D>& solver, std::string_view name) {
   const double viscosity = solver.problem().fluid.viscosity;
   std::vector<SurfacePoint<D>> points;
-  detail::for_each_traction<D>(
-      solver, name, [&](const detail::WeightedSample<D>& point, const std::optional<Vec<D>>& traction) {
-        const auto& [at, weight, normal] = point;
-        const Vec<D> stress = traction.value_or(
-            -viscosity * (at.velocity_gradient + at.velocity_gradient.transpose()) * normal);
-        if (weight > 0) {
-          points.push_back({at.position, normal, weight, traction ? stress.dot(normal) : at.pressure,
-                            stress - stress.dot(normal) * normal});
-        }
-      });
+  detail::internals_of(solver).for_each_traction(name, [&](const detail::WeightedSample<D>& point,
+                                                           const std::optional<Vec<D>>& traction) {
+    const auto& [at, weight, normal] = point;
+    const Vec<D> stress =
+        traction.value_or(-viscosity * (at.velocity_gradient + at.velocity_gradient.transpose()) * normal);
+    if (weight > 0) {
+      points.push_back({at.position, normal, weight, traction ? stress.dot(normal) : at.pressure,
+                        stress - stress.dot(normal) * normal});
+    }
+  });
   return detail::ranks_of(solver).gather(std::move(points));
 }
 

@@ -65,8 +65,8 @@ bool is_still(const Body<D>& body) {
 }
 
 template <int D>
-Pose<D> checked_pose(const Body<D>& body, double t, double time_scale) {
-  Pose<D> pose = pose_of(body.motion, t, time_scale);
+Pose<D> checked_pose(const Body<D>& body, double t, double time_step) {
+  Pose<D> pose = pose_of(body.motion, t, time_step);
   if (!pose.to_world(pose.pivot).allFinite() || !pose.velocity_at(pose.pivot).allFinite()) {
     fail("The motion of \"{}\" is not finite at t = {:g}. Make it finite and smooth there and just beside.",
          body.name, t);
@@ -119,7 +119,7 @@ struct PlacedShape {
 /// Where the body's given motion puts it.
 template <int D>
 double signed_distance(const Body<D>& body, const Vec<D>& x, double t, double length) {
-  // No velocity is read, so any time scale will do.
+  // No velocity is read, so any time step will do.
   return signed_distance(body.shape, pose_of(body.motion, t, 1e-6).to_body(x), t, length);
 }
 

@@ -27,7 +27,7 @@ struct MotionBounds {
 
 template <int D>
 struct MotionParts {
-  /// Each adds its share to a pose. The last argument is a time that resolves the motion.
+  /// Each adds its share to a pose. The last argument is the time step.
   std::vector<std::function<void(Pose<D>&, double, double)>> terms{};
   std::optional<Vec<D>> pivot{};  ///< set if the motion turns
   std::optional<MotionBounds> bounds = MotionBounds{};
@@ -35,23 +35,23 @@ struct MotionParts {
   std::vector<std::string> notes{};  ///< what a solver warns of, such as a table that had to be mended
 };
 
-/// Fourth-order central differences, over a small part of `time_scale`.
+/// Fourth-order central differences, over a small part of the time step.
 template <class F>
-std::invoke_result_t<F, double> derivative(const F& f, double t, double time_scale) {
-  const double step = time_scale / 16;
+std::invoke_result_t<F, double> derivative(const F& f, double t, double time_step) {
+  const double step = time_step / 16;
   return (8 * (f(t + step) - f(t - step)) - (f(t + 2 * step) - f(t - 2 * step))) / (12 * step);
 }
 
 /// From an angle as a function of time.
 template <int D, class F>
-Spin<D> angular_velocity_of(const F& angle, double t, double time_scale) {
+Spin<D> angular_velocity_of(const F& angle, double t, double time_step) {
   const auto matrix = [&](double at) { return rotation_matrix<D>(angle(at)); };
   const auto over = [&](double scale) {
     return axial(Mat<D>(derivative(matrix, t, scale) * matrix(t).transpose()));
   };
   // A disc may turn many times in a step, and the differences must span a small angle.
-  const double turn = magnitude(over(time_scale / 1024)) * time_scale;
-  return over(time_scale / std::max(1.0, turn));
+  const double turn = magnitude(over(time_step / 1024)) * time_step;
+  return over(time_step / std::max(1.0, turn));
 }
 
 }  // namespace detail
@@ -70,14 +70,20 @@ class Motion {
   Motion(F displacement) {
     internals_.bounds.reset();
     internals_.terms.emplace_back([f = std::function<Vec<D>(double)>(std::move(displacement))](
-                                      detail::Pose<D>& pose, double t, double time_scale) {
+                                      detail::Pose<D>& pose, double t, double time_step) {
       pose.displacement += f(t);
-      pose.velocity += detail::derivative(f, t, time_scale);
+      pose.velocity += detail::derivative(f, t, time_step);
     });
   }
 
   /// @private
   explicit Motion(detail::MotionParts<D> parts) : internals_(std::move(parts)) {}
+
+  /// The point that it turns about, if it turns.
+  [[nodiscard]] const std::optional<Vec<D>>& pivot() const { return internals_.pivot; }
+
+  /// The last time that it is known for: the end of its table, or else infinity.
+  [[nodiscard]] double last_time() const { return internals_.last_time; }
 
   /// Both at once: displacements add, and carry the centre of a rotation along. One of the two may turn.
   friend Motion operator+(Motion left, const Motion& right) {
@@ -114,12 +120,12 @@ const MotionParts<D>& parts_of(const Motion<D>& motion) {
   return Access::internals(motion);
 }
 
-/// `time_scale` is a time that resolves the motion, such as the time step.
+/// Velocities come from differences over a part of the time step.
 template <int D>
-Pose<D> pose_of(const Motion<D>& motion, double t, double time_scale) {
+Pose<D> pose_of(const Motion<D>& motion, double t, double time_step) {
   Pose<D> pose{.pivot = parts_of(motion).pivot.value_or(Vec<D>::Zero())};
   for (const auto& term : parts_of(motion).terms) {
-    term(pose, t, time_scale);
+    term(pose, t, time_step);
   }
   pose.rotation = rotation_matrix<D>(pose.angle);
   return pose;
@@ -194,9 +200,9 @@ template <int D>
 Motion<D> turning(const Vec<D>& centre, std::function<Spin<D>(double)> angle) {
   detail::require_finite("The centre of a turn", centre);
   detail::MotionParts<D> parts{.pivot = centre, .bounds = std::nullopt};
-  parts.terms.emplace_back([f = std::move(angle)](detail::Pose<D>& pose, double t, double time_scale) {
+  parts.terms.emplace_back([f = std::move(angle)](detail::Pose<D>& pose, double t, double time_step) {
     pose.angle = f(t);
-    pose.angular_velocity = detail::angular_velocity_of<D>(f, t, time_scale);
+    pose.angular_velocity = detail::angular_velocity_of<D>(f, t, time_step);
   });
   return Motion<D>(std::move(parts));
 }

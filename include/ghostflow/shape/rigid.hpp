@@ -43,9 +43,10 @@ inline Eigen::Quaterniond quaternion_of(const Vec<3>& rotation_vector) {
 /// Of a turn's rotation vectors, which differ by whole turns, the nearest to `near`.
 inline Vec<3> rotation_vector_of(const Eigen::Quaterniond& turn, const Vec<3>& near) {
   constexpr double whole = 2 * std::numbers::pi;
-  const Eigen::AngleAxisd least(turn);
-  const Vec<3> axis = least.angle() > 1e-12 ? least.axis() : near.normalized();
-  return axis * (least.angle() + whole * std::round((axis.dot(near) - least.angle()) / whole));
+  const double sine = turn.vec().norm();
+  const double least = 2 * std::atan2(sine, std::abs(turn.w()));
+  const Vec<3> axis = least > 1e-12 ? Vec<3>(turn.vec() / std::copysign(sine, turn.w())) : near.normalized();
+  return axis * (least + whole * std::round((axis.dot(near) - least) / whole));
 }
 
 }  // namespace ghostflow::detail

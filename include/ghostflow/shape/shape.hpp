@@ -62,6 +62,9 @@ class Shape {
   /// @private
   explicit Shape(detail::ShapeParts<D> parts) : internals_(std::move(parts)) {}
 
+  /// The point that a body turns about, unless it names another. That of a level set is the origin.
+  [[nodiscard]] const Vec<D>& centre() const { return internals_.centre; }
+
   /// The union. It keeps the centre of the left operand.
   friend Shape operator|(const Shape& left, const Shape& right) {
     return Shape(detail::joined(left.internals_, detail::ShapeTree::Operation::unite, right.internals_));

@@ -6,8 +6,9 @@
 #include <algorithm>
 #include <array>
 #include <ghostflow/core/error.hpp>
+#include <ghostflow/ghostflow.hpp>
 #include <ghostflow/linear/backend.hpp>
-#include <ghostflow/linear/direct_factor.hpp>
+#include <ghostflow/linear/direct/direct_factor.hpp>
 #include <memory>
 #include <new>
 #include <optional>
@@ -67,8 +68,9 @@ class Umfpack {
       throw std::bad_alloc();
     }
     if (status != UMFPACK_OK) {
-      fail("UMFPACK gave the status {} for a system of {} unknowns. See umfpack.h, or use EigenDirect.",
-           status, solution_.size());
+      fail<ConvergenceError>(
+          "UMFPACK gave the status {} for a system of {} unknowns. See umfpack.h, or use EigenDirect.",
+          status, solution_.size());
     }
   }
 
@@ -143,8 +145,9 @@ class Cholmod {
       throw std::bad_alloc();
     }
     if (common_.status < CHOLMOD_OK) {
-      fail("CHOLMOD gave the status {} for a matrix of {} unknowns. See cholmod.h, or use EigenDirect.",
-           common_.status, matrix.rows());
+      fail<ConvergenceError>(
+          "CHOLMOD gave the status {} for a matrix of {} unknowns. See cholmod.h, or use EigenDirect.",
+          common_.status, matrix.rows());
     }
   }
 

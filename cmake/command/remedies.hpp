@@ -1,0 +1,41 @@
+#pragma once
+
+#include <array>
+#include <string>
+#include <string_view>
+#include <utility>
+
+namespace command {
+
+/// A message of the library's, with the keys of a case file in place of the C++ that it names.
+inline std::string in_case_keys(std::string message) {
+  using Phrase = std::pair<std::string_view, std::string_view>;
+  constexpr std::array<Phrase, 17> phrases{{
+      {"SmoothBand{.far_field = 1}", "far_field = 1 in [method]"},
+      {"SmoothBand's far_field", "far_field"},
+      {"Outflow{.damp_backflow = true}", "{ outflow = true, damp_backflow = true } in [boundary]"},
+      {"(set_time_step)", "(step in [time])"},
+      {"Settings::wall_speed", "wall_speed in [method]"},
+      {"lower gamma_p", "lower gamma_p in [method]"},
+      {"the contact gap", "contact_gap in [method]"},
+      {"needs Global", R"(needs facets = "global" in [method])"},
+      {"SmoothBand, Global or NarrowBand", R"(facets = "smooth", "global" or "band" in [method])"},
+      {"the start Rest{}", R"(start = "rest" in [fluid])"},
+      {"~shape", "shape = { complement = ... }"},
+      {"a Velocity, Slip, Outflow, Traction or Periodic",
+       R"(one in [boundary]: "wall", "slip", "outflow", or a velocity, traction or periodic)"},
+      {"an Outflow", R"(an "outflow" in [boundary])"},
+      {"freedom Prescribed", R"(freedom "prescribed")"},
+      {"with refine_near()", "with refine.near_bodies in [mesh]"},
+      {"refine_near() the bodies", "give refine.near_bodies in [mesh]"},
+      {"to one call of turning()", "as one angle"},
+  }};
+  for (const auto& [code, keys] : phrases) {
+    if (const auto at = message.find(code); at != std::string::npos) {
+      message.replace(at, code.size(), keys);
+    }
+  }
+  return message;
+}
+
+}  // namespace command

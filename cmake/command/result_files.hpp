@@ -1,0 +1,58 @@
+#pragma once
+
+#include <algorithm>
+#include <cstdio>
+#include <filesystem>
+#include <ghostflow/io/checkpoint_file.hpp>
+#include <ghostflow/io/file/input_file.hpp>
+#include <ghostflow/io/file/output_file.hpp>
+#include <ghostflow/io/write/vtk_names.hpp>
+#include <string>
+#include <string_view>
+#include <system_error>
+#include <vector>
+
+namespace command {
+
+namespace gf = ghostflow;
+using Paths = std::vector<std::filesystem::path>;
+
+/// Whether a file with one of our names also begins as a run writes it. A run that was killed may have left
+/// it empty.
+inline bool is_result(const std::filesystem::path& file) {
+  std::error_code ignored;
+  if (!std::filesystem::is_regular_file(file, ignored)) {
+    return false;
+  }
+  std::string head = gf::detail::head_of(file, 512);
+  head.erase(0, head.find_first_not_of("\xEF\xBB\xBF\r\n"));
+  const std::string name = file.filename().string();
+  const auto is = [&](std::string_view name_start, std::string_view text_start) {
+    return name.starts_with(name_start) && head.starts_with(text_start);
+  };
+  return gf::detail::begins_as_our_vtk(head) || is("forces", "t,body,fx,fy,") ||
+         is("probes", "t,probe,x,y,") || is("checkpoint", gf::detail::checkpoint_mark) ||
+         is("summary", "{\n  \"cells\":") || is("surface_", "x,y,nx,ny,area,pressure,") ||
+         is("surface_", "x,y,z,nx,ny,nz,area,pressure,");
+}
+
+inline bool is_one_of(const std::filesystem::path& file, const Paths& files) {
+  return std::ranges::any_of(files, [&](const std::filesystem::path& other) {
+    std::error_code ignored;
+    return std::filesystem::equivalent(file, other, ignored);
+  });
+}
+
+/// Refuses, before the run, a name that cannot be written, or whose file is the user's own.
+inline void require_free_name(const std::filesystem::path& file, const Paths& inputs) {
+  gf::detail::require_replaceable(file);
+  std::error_code ignored;
+  const bool is_input = is_one_of(file, inputs);
+  if (is_input || (std::filesystem::is_regular_file(file, ignored) && !is_result(file))) {
+    gf::detail::fail<gf::WriteError>(
+        "This run would replace {}, which {}. Rename that file, or name another folder with --out.",
+        file.string(), is_input ? "is one of its inputs" : "is not as a run wrote it");
+  }
+}
+
+}  // namespace command

@@ -1,0 +1,10 @@
+if(NOT TARGET ghostflow::cgal)
+  include("${CMAKE_CURRENT_LIST_DIR}/cgal.cmake")
+endif()
+ghostflow_find(tomlplusplus 3 TARGET tomlplusplus::tomlplusplus DEBIAN libtomlplusplus-dev)
+ghostflow_find(muparser 2 TARGET muparser::muparser DEBIAN libmuparser-dev)
+
+if(TARGET ghostflow::cgal AND TARGET tomlplusplus::tomlplusplus AND TARGET muparser::muparser)
+  add_library(ghostflow::casefile INTERFACE IMPORTED GLOBAL)
+  target_link_libraries(ghostflow::casefile INTERFACE ghostflow::cgal tomlplusplus::tomlplusplus muparser::muparser)
+endif()

@@ -1,0 +1,5 @@
+#include <ghostflow/flow/level/level.hpp>
+
+#include "instances.hpp"
+
+GHOSTFLOW_LEVELS(, GHOSTFLOW_DIMENSION)

@@ -1,0 +1,160 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <ghostflow/casefile/entry.hpp>
+#include <ghostflow/casefile/shapes.hpp>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace ghostflow::casefile::detail {
+
+/// Its parts add up. `centre` is the body's, which a turn is about unless it names another.
+template <int D>
+Motion<D> motion_from(const Entry& entry, Vec<D> centre) {
+  entry.allow({"displacement", "velocity", "oscillation", "angle", "angular_velocity", "centre", "file",
+               "time_scale", "length_scale"});
+  for (const Entry& scale : {entry["time_scale"], entry["length_scale"]}) {
+    if (!entry["file"]) {
+      scale.forbid("it scales the columns of a file, and this motion has none.");
+    }
+  }
+  centre = entry["centre"].maybe_vector<D>().value_or(centre);
+  Motion<D> motion;
+  for (const Entry& part : entry.entries()) {
+    const std::string& name = part.key();
+    part.guard([&] {
+      if (name == "displacement") {
+        motion = motion + Motion<D>(part.vector_of_time<D>());
+      } else if (name == "velocity") {
+        motion = motion + translation<D>(part.vector<D>());
+      } else if (name == "oscillation") {
+        part.allow({"amplitude", "frequency", "phase"});
+        motion = motion + oscillation<D>({part["amplitude"].vector<D>(), part["frequency"].number(),
+                                          part["phase"].number_or(0)});
+      } else if (name == "angle") {
+        motion = motion + turning<D>(centre, part.spin_of_time<D>());
+      } else if (name == "angular_velocity") {
+        motion = motion + rotation<D>({centre, part.spin_or_zero<D>()});
+      } else if (name == "file") {
+        motion = motion + read_motion<D>(
+                              part.path(), centre,
+                              {entry["time_scale"].maybe_positive(), entry["length_scale"].maybe_positive()});
+      }
+    });
+  }
+  return motion;
+}
+
+inline Freedom freedom_from(const Entry& entry) {
+  if (entry.is_table()) {
+    entry.allow({"stiffness", "damping", "rest"});
+    return Spring{entry["stiffness"].number_or(0), entry["damping"].number_or(0), entry["rest"].number_or(0)};
+  }
+  const std::string name = entry.choice({"free", "fixed", "prescribed"}, "free");
+  if (name == "free") {
+    return Free{};
+  }
+  return name == "fixed" ? Freedom(Fixed{}) : Freedom(Prescribed{});
+}
+
+/// One for all axes, or a list of one for each.
+template <int D>
+std::array<Freedom, D> freedoms_from(const Entry& entry) {
+  const bool is_list = entry && !entry.is_text() && !entry.is_table();
+  std::array<Freedom, D> freedoms;
+  for (int axis = 0; axis < D; ++axis) {
+    freedoms[axis] = freedom_from(is_list ? entry.components(D)[axis] : entry);
+  }
+  return freedoms;
+}
+
+template <int D>
+Dynamics<D> dynamics_from(const Entry& entry) {
+  entry.allow({"density", "mass", "inertia", "centre_of_mass", "gravity", "force", "torque", "translation",
+               "rotation", "velocity", "angular_velocity"});
+  Dynamics<D> dynamics{.density = entry["density"].maybe_positive(),
+                       .mass = entry["mass"].maybe_positive(),
+                       .centre_of_mass = entry["centre_of_mass"].maybe_vector<D>(),
+                       .gravity = entry["gravity"].vector_or_zero<D>(),
+                       .translation = freedoms_from<D>(entry["translation"]),
+                       .velocity = entry["velocity"].vector_or_zero<D>(),
+                       .angular_velocity = entry["angular_velocity"].spin_or_zero<D>()};
+  if (const Entry force = entry["force"]) {
+    dynamics.force = force.vector_of_time<D>();
+  }
+  if (const Entry torque = entry["torque"]) {
+    dynamics.torque = torque.spin_of_time<D>();
+  }
+  if constexpr (D == 2) {
+    dynamics.inertia = entry["inertia"].maybe_positive();
+    dynamics.rotation = freedom_from(entry["rotation"]);
+  } else {
+    dynamics.rotation = freedoms_from<3>(entry["rotation"]);
+    if (const Entry rows = entry["inertia"]) {
+      Mat<3>& inertia = dynamics.inertia.emplace();
+      for (int row = 0; row < 3; ++row) {
+        inertia.row(row) = rows.components(3)[row].vector<3>();
+      }
+    }
+  }
+  return dynamics;
+}
+
+/// A combined shape has the centre of its first part. That is the axis only if the part is a hub, or the
+/// others lie evenly round it.
+template <int D>
+bool has_doubtful_centre(const Entry& shape) {
+  if (shape["complement"]) {
+    return has_doubtful_centre<D>(shape["complement"]);
+  }
+  const Entry list = shape["union"] ? shape["union"] : shape["intersection"];
+  if (!list) {
+    return false;
+  }
+  const std::vector<Entry> parts = list.items();
+  const auto is_round = [](const Entry& part) { return part["ball"] || part["cylinder"]; };
+  const auto centre = [](const Entry& part) { return Vec<D>(shape_from<D>(part).centre()); };
+  const Vec<D> first = centre(parts[0]);
+  Vec<D> sum = Vec<D>::Zero();
+  double spread = 0;
+  for (const Entry& part : parts) {
+    const Vec<D> arm = centre(part) - first;
+    sum += arm;
+    spread += arm.norm();
+  }
+  const bool is_hub = is_round(parts[0]) && std::ranges::count_if(parts, is_round) == 1;
+  return has_doubtful_centre<D>(parts[0]) || (!is_hub && sum.norm() > 0.01 * spread + 1e-12 * first.norm());
+}
+
+/// A turn about a point that nobody chose.
+template <int D>
+void question_centre(const Entry& entry, const Body<D>& body, Names& doubts) {
+  const auto& pivot = body.motion.pivot();
+  if (pivot && !entry["centre"] && !entry["motion"]["centre"] && has_doubtful_centre<D>(entry["shape"])) {
+    doubts.push_back(
+        fmt::format("The motion of \"{}\": it turns about ({:g}), the centre of its shape's first part. Give "
+                    "the body a centre on its axis.",
+                    body.name, fmt::join(pivot->data(), pivot->data() + D, ", ")));
+  }
+}
+
+template <int D>
+Body<D> body_from(const Entry& entry) {
+  entry.allow({"name", "shape", "motion", "wall", "wall_velocity", "centre", "dynamics"});
+  Body<D> body{.name = entry["name"].text(),
+               .shape = shape_from<D>(entry["shape"]),
+               .centre = entry["centre"].maybe_vector<D>(),
+               .wall = entry["wall"].choice({"no_slip", "slip"}) == "slip" ? Wall::slip : Wall::no_slip};
+  body.motion = motion_from<D>(entry["motion"], body.centre.value_or(body.shape.centre()));
+  if (const Entry velocity = entry["wall_velocity"]) {
+    body.wall_velocity = velocity.field<D>();
+  }
+  if (const Entry dynamics = entry["dynamics"]) {
+    body.dynamics = dynamics_from<D>(dynamics);
+  }
+  return body;
+}
+
+}  // namespace ghostflow::casefile::detail

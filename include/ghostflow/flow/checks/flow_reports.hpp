@@ -1,0 +1,192 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <ghostflow/core/error.hpp>
+#include <ghostflow/flow/model/outer_boundary.hpp>
+#include <ghostflow/flow/model/spaces.hpp>
+#include <ghostflow/flow/problem/physics.hpp>
+#include <ghostflow/flow/state/loads.hpp>
+#include <ghostflow/flow/state/solution.hpp>
+#include <string>
+
+// What the flow shows to be amiss. Each report is empty if all is well on this rank.
+
+namespace ghostflow::detail {
+
+/// Below this cell Reynolds number, viscosity damps what convection feeds into a cell.
+inline constexpr double safe_cell_reynolds = 20;
+
+template <int D>
+Sample<D> at_middle(const Solution<D>& flow, int facet, int side) {
+  const int cell = flow.spaces().mesh.facets()[facet].cells[side];
+  Barycentric<D> middle = Barycentric<D>::Constant(1.0 / D);
+  middle[corner_opposite(flow.spaces().mesh, cell, facet)] = 0;
+  return flow.at(cell, {middle}).sample;
+}
+
+template <int D>
+std::string backflow_report(const Solution<D>& flow) {
+  constexpr double notable_backflow = 0.1;  // in units of U
+  const Spaces<D>& spaces = flow.spaces();
+  const OuterBoundary<D>& outer = flow.outer();
+  const double speed = flow.level->penalties.scales.speed;
+  for (const int facet : outer.open_facets) {
+    const int cell = spaces.mesh.facets()[facet].cells[0];
+    // A Traction may well be the inlet.
+    if (outer.template get<Outflow>(facet) == nullptr || outer.damps_backflow(facet) ||
+        !flow.level->domain().is_plain(cell) || !spaces.part().owns(cell)) {
+      continue;
+    }
+    const Sample<D> at = at_middle(flow, facet, 0);
+    const double inflow = -at.velocity.dot(normal_over_height(spaces.mesh, cell, facet).normalized());
+    if (inflow > notable_backflow * speed &&
+        inflow * spaces.mesh.cell_size(cell) > safe_cell_reynolds / 10 * flow.physics().viscosity()) {
+      return fmt::format(
+          "At t = {:g} fluid comes in through the outflow \"{}\" near {}, at the speed {:.3g}. "
+          "Nothing bounds the energy that it brings. Move the boundary downstream, or make it "
+          "Outflow{{.damp_backflow = true}}, which lowers the pressure of that fluid by ρu²/2.",
+          flow.level->time(), outer.name(facet), text(at.position), inflow);
+    }
+  }
+  return {};
+}
+
+/// A kink is h times the jump of ∇u between two cells, in units of U. In a wake that a coarse mesh lets go, a
+/// small one does nothing to the forces.
+template <int D>
+std::string wiggle_report(const Solution<D>& flow) {
+  constexpr double near_kink = 1;
+  constexpr double far_kink = 3;
+  constexpr double near_cells = 8;  // of the size that they have at the walls
+  const Physics<D>& physics = flow.physics();
+  const Spaces<D>& spaces = flow.spaces();
+  const Level<D>& level = *flow.level;
+  const double speed = level.penalties.scales.speed;
+  Vec<2> sums = Vec<2>::Zero();
+  for (const CutCell<D>& cut : level.domain().cuts()) {
+    sums += Vec<2>(spaces.mesh.cell_size(cut.cell), 1) * (spaces.part().owns(cut.cell) ? 1 : 0);
+  }
+  spaces.ranks.add_up(sums);
+  const double wall_cell = sums[0] / std::max(1.0, sums[1]);
+  for (int facet = 0; facet < count(spaces.mesh.facets()); ++facet) {
+    const auto [a, b] = spaces.mesh.facets()[facet].cells;
+    const double size = spaces.mesh.cell_size(a);
+    if (speed * size < safe_cell_reynolds * physics.viscosity() || b < 0 ||
+        level.penalties.is_listed(facet) || !level.domain().is_plain(a) || !level.domain().is_plain(b) ||
+        !spaces.part().owns(a)) {
+      continue;
+    }
+    const Sample<D> at = at_middle(flow, facet, 0);
+    const double kink =
+        (at.velocity_gradient - at_middle(flow, facet, 1).velocity_gradient).norm() * size / speed;
+    const double distance = -level.placement.level_sets().distance(spaces.mesh.facets()[facet].vertices[0]);
+    if (kink > (wall_cell == 0 || distance < near_cells * wall_cell ? near_kink : far_kink)) {
+      return fmt::format(
+          "At t = {:g} the velocity wiggles from cell to cell near {}, where the cell "
+          "Reynolds number U h/ν is {:.3g}. Refine the mesh there, or stabilise the "
+          "convection with SmoothBand{{.far_field = 1}}.",
+          level.time(), text(at.position), speed * size / physics.viscosity());
+    }
+  }
+  return {};
+}
+
+/// The flow is singular at a corner, so the load wavers as one passes from cell to cell. That is about the
+/// momentum that a cell there exchanges with the wall. `peak` has the largest force and torque so far.
+template <int D>
+std::string corner_noise_report(const Solution<D>& flow, int body, const Vec<2>& peak) {
+  constexpr double notable_share = 0.05;
+  const Physics<D>& physics = flow.physics();
+  const Spaces<D>& spaces = flow.spaces();
+  const Placement<D>& placement = flow.level->placement;
+  const Pace& pace = flow.level->speeds.paces()[body];
+  const Pose<D>& pose = placement.unsplit.pose(body);
+  if (pace.step_travel == 0 || parts_of(physics.problem.bodies[body].shape).level_sets.size() < 2) {
+    return {};
+  }
+  double radius = 0;
+  double noise = 0;  // for a unit of an edge's length
+  Vec<D> place = Vec<D>::Zero();
+  for (const CutCell<D>& cut : placement.domain.cuts()) {
+    if (placement.body_of(cut.walls[0]) != body || !spaces.part().owns(cut.cell)) {
+      continue;
+    }
+    const double size = spaces.mesh.cell_size(cut.cell);
+    const Sample<D> at = flow.at(cut.cell, {cut.walls[0].corners[0]}).sample;
+    radius =
+        std::max(radius, (pose.arm(at.position) - centre_arm(physics.problem.bodies[body], pose)).norm());
+    const Facet<D>& facet = spaces.mesh.facets()[spaces.mesh.cell_facets(cut.cell)[0]];
+    const double past_wall = size * (at.velocity_gradient + at.velocity_gradient.transpose()).norm();
+    // The factors are those seen on spinning and oscillating blocks.
+    const double here =
+        physics.density() * past_wall * (0.05 * physics.viscosity() + 0.15 * pace.across * size);
+    if (here > noise && pace.across > pace.velocity.rate() * size &&
+        placement.level_sets().corner_distance(facet, body) < size) {
+      noise = here;
+      place = at.position;
+    }
+  }
+  radius = spaces.ranks.max(radius);
+  const double share = noise * std::pow(radius, D - 2) / std::max(peak[0], peak[1] / radius);
+  // With no flow past the wall, both are round-off.
+  const double least =
+      1e-3 * physics.density() * pace.across * (physics.viscosity() + pace.across * spaces.smallest_cell);
+  if (noise <= least || share <= notable_share) {
+    return {};
+  }
+  return fmt::format(
+      "At t = {:g} the load on \"{}\" may waver by {:.0f}% of its peak, as the corner near {} passes through "
+      "cells that are too large for the flow round it. Refine along its path, or round it off.",
+      placement.time, physics.problem.bodies[body].name, 100 * std::min(share, 1.0), text(place));
+}
+
+/// Where no side holds the fluid, steady Stokes flow carries all of it along with a body that moves. With
+/// little viscosity, it takes long to come to rest.
+template <int D>
+std::string drift_report(const Solution<D>& flow) {
+  const Physics<D>& physics = flow.physics();
+  const Spaces<D>& spaces = flow.spaces();
+  const Level<D>& level = *flow.level;
+  const OuterBoundary<D>& outer = flow.outer();
+  const double length = (spaces.mesh.upper() - spaces.mesh.lower()).minCoeff();
+  double body_speed = 0;
+  for (int body = 0; body < count(physics.problem.bodies); ++body) {
+    body_speed = std::max(body_speed, level.speeds.paces()[body].velocity.size);
+  }
+  bool is_meant = physics.problem.body_force && !level.potential.holds_fluid_at_rest();
+  for (int facet = 0; facet < count(spaces.mesh.facets()); ++facet) {
+    const Facet<D>& side = spaces.mesh.facets()[facet];
+    if (side.boundary < 0) {
+      continue;
+    }
+    // A body across the boundary is a piston, a pipe or a belt.
+    is_meant = is_meant || level.domain().sides()[side.cells[0]] != Side::fluid ||
+               outer.template get<Traction<D>>(facet) != nullptr;
+    if (!is_meant && outer.template get<Velocity<D>>(facet) != nullptr) {
+      is_meant = body_speed * length < 100 * physics.viscosity() ||
+                 !outer.velocity(facet, centroid(spaces.mesh, side.vertices), 0).isZero(0);
+    }
+  }
+  if (spaces.ranks.any(is_meant) || body_speed == 0) {
+    return {};
+  }
+  Vec<D + 1> sums = Vec<D + 1>::Zero();
+  flow.for_each_fluid_point(simplex_rule<D>(1), [&](const Sample<D>& at, double weight) {
+    sums.template head<D>() += weight * at.velocity;
+    sums[D] += weight;
+  });
+  spaces.ranks.add_up(sums);
+  const Vec<D> drift = sums.template head<D>() / sums[D];
+  if (drift.norm() < 0.2 * body_speed ||
+      !spaces.ranks.any(!outer.open_facets.empty() || !physics.periodic.empty())) {
+    return {};
+  }
+  return fmt::format(
+      "In the Stokes flow at the start, all the fluid drifts along with the bodies at {}, since no side "
+      "holds "
+      "it. For bodies that move in still fluid, take the start Rest{{}}.",
+      text(drift));
+}
+
+}  // namespace ghostflow::detail

@@ -1,0 +1,211 @@
+#pragma once
+
+#include <algorithm>
+#include <ghostflow/core/parallel.hpp>
+#include <ghostflow/core/sparse.hpp>
+#include <ghostflow/flow/equations/wall_values.hpp>
+#include <ghostflow/flow/level/level.hpp>
+#include <ghostflow/flow/model/spaces.hpp>
+#include <ghostflow/flow/problem/physics.hpp>
+#include <ghostflow/flow/state/body_state.hpp>
+#include <ghostflow/forms/wall_terms.hpp>
+#include <utility>
+#include <vector>
+
+namespace ghostflow::detail {
+
+/// The rows and columns of the free bodies' unknowns. A column is Nitsche's terms for a rigid wall velocity,
+/// and a row the wall flux against it: the same force as load() gives.
+template <int D>
+class BodyCoupling {
+ public:
+  /// With no equations, the bodies keep their predicted velocities.
+  void assemble(const Level<D>& level, const BodyEquations& laws) {
+    const Physics<D>& physics = level.physics();
+    const Spaces<D>& spaces = level.spaces();
+    const int size = spaces.layout.rigid_unknowns;
+    spaces_ = &level.spaces();
+    physics_ = &level.physics();
+    level_ = &level;
+    rows_.clear();
+    if (size == 0) {
+      return;
+    }
+    const bool held = laws.load.size() == 0;
+    own_ = held ? BodyEquations{Eigen::MatrixXd::Identity(size, size), Eigen::VectorXd::Zero(size)} : laws;
+    const double once = spaces.ranks.is_first() ? 1 : 0;  // for what the ranks add up
+    own_.matrix *= once;
+    own_.load *= once;
+    std::vector<Eigen::Triplet<double>> entries;
+    for (int i = 0; !held && i < count(physics.free_bodies); ++i) {
+      add_body(physics.free_bodies[i], entries);
+    }
+    spaces.ranks.add_up(own_.matrix);
+    spaces.ranks.add_up(own_.load);
+    for (int i = 0; i < size; ++i) {
+      for (int j = 0; j < size; ++j) {
+        if (own_.matrix(i, j) != 0 || own_.matrix(j, i) != 0) {
+          entries.emplace_back(spaces.layout.rigid(i), spaces.layout.rigid(j), once * own_.matrix(i, j));
+        }
+      }
+    }
+    matrix_.resize(spaces.layout.size(), spaces.layout.size());
+    matrix_.setFromTriplets(entries.begin(), entries.end());
+    rows_ = parallel_select(spaces.layout.size(),
+                            [&](int row) { return matrix_.innerVector(row).nonZeros() > 0; });
+  }
+
+  /// On all unknowns; null if no body is free. A body's row is the sum of all ranks'.
+  [[nodiscard]] const SparseRows* matrix() const { return rows_.empty() ? nullptr : &matrix_; }
+  /// The block of the bodies' unknowns alone, with its right-hand side.
+  [[nodiscard]] const BodyEquations& own() const { return own_; }
+
+  /// out -= its product with x, on the entries for which is_wanted(row, column) holds.
+  template <class IsWanted>
+  void subtract(const Eigen::VectorXd& x, Eigen::VectorXd& out, const IsWanted& is_wanted) const {
+    const int first_rigid = spaces_->layout.fluid_size();
+    Eigen::VectorXd on_bodies = Eigen::VectorXd::Zero(spaces_->layout.rigid_unknowns);
+    for (const int row : rows_) {
+      double sum = 0;
+      for_each_in_row(matrix_, row, [&](int column, double value) {
+        sum += is_wanted(row, column) ? value * x[column] : 0;
+      });
+      (row < first_rigid ? out[row] : on_bodies[row - first_rigid]) -= sum;
+    }
+    spaces_->ranks.add_up(on_bodies);
+    out.tail(on_bodies.size()) += on_bodies;
+  }
+
+ private:
+  /// One cell's share. Its columns are the body's unknowns.
+  struct Share {
+    Eigen::MatrixXd on_fluid;  ///< a row for each local unknown
+    Eigen::MatrixXd on_body;   ///< the same, transposed
+    Mat<6> own = Mat<6>::Zero();
+    Rigid load = Rigid::Zero();
+  };
+
+  void add_body(const FreeBody<D>& free, std::vector<Eigen::Triplet<double>>& entries) {
+    const Layout& layout = spaces_->layout;
+    const auto is_own = [&](const WallPiece<D>& wall) {
+      return level_->placement.body_of(wall) == free.body;
+    };
+    std::vector<int> cells;
+    for (const CutCell<D>& cut : level_->domain().cuts()) {
+      if (spaces_->part().needs(cut.cell) && std::ranges::any_of(cut.walls, is_own)) {
+        cells.push_back(cut.cell);
+      }
+    }
+    std::vector<Share> shares(cells.size());
+    parallel_chunks(count(cells), 32, [&](int begin, int end) {
+      WallValues<D> walls;
+      TermScratch scratch;
+      for (int i = begin; i < end; ++i) {
+        walls.tabulate(level_->placement, cells[i], is_own);
+        shares[i] = share_of(free, cells[i], walls, scratch);
+      }
+    });
+    // Cells add to one entry for each unknown, which keeps the list short.
+    const int width = count(free.unknowns);
+    first_entry_.resize(layout.size(), -1);
+    std::vector<int> touched;
+    for (int i = 0; i < count(cells); ++i) {
+      const std::vector<int> unknowns = local_unknowns(cells[i]);
+      for (int local = 0; local < count(unknowns); ++local) {
+        if (!spaces_->owners.owns(unknowns[local])) {
+          continue;
+        }
+        int& first = first_entry_[unknowns[local]];
+        if (first < 0) {
+          first = count(entries);
+          touched.push_back(unknowns[local]);
+          entries.resize(entries.size() + 2 * width);
+        }
+        for (int j = 0; j < width; ++j) {
+          const int rigid_unknown = layout.rigid(free.unknowns[j].index);
+          auto* pair = &entries[first + 2 * j];
+          pair[0] = {unknowns[local], rigid_unknown, pair[0].value() + shares[i].on_fluid(local, j)};
+          pair[1] = {rigid_unknown, unknowns[local], pair[1].value() + shares[i].on_body(local, j)};
+        }
+      }
+      if (width > 0 && spaces_->part().owns(cells[i])) {
+        const int first = free.unknowns[0].index;
+        own_.matrix.block(first, first, width, width) += shares[i].own.topLeftCorner(width, width);
+        own_.load.segment(first, width) += shares[i].load.head(width);
+      }
+    }
+    for (const int unknown : touched) {
+      first_entry_[unknown] = -1;
+    }
+  }
+
+  [[nodiscard]] std::vector<int> local_unknowns(int cell) const {
+    std::vector<int> unknowns;
+    spaces_->layout.append_unknowns(spaces_->velocity.nodes(cell), spaces_->pressure.nodes(cell), unknowns);
+    return unknowns;
+  }
+
+  [[nodiscard]] Share share_of(const FreeBody<D>& free, int cell, const WallValues<D>& walls,
+                               TermScratch& scratch) const {
+    const CellValues<D>& at = walls.at;
+    const bool slips = !walls.bends.empty();
+    const Nitsche nitsche = level_->nitsche(cell);
+    const Pose<D>& predicted = level_->placement.unsplit.pose(free.body);
+    const int width = count(free.unknowns);
+    const int velocities = D * at.nodes();
+    Share share{.on_fluid = Eigen::MatrixXd::Zero(velocities + at.pressure.functions(), width),
+                .on_body = {}};
+    std::vector<Pose<D>> modes(width, predicted);
+    std::vector<std::vector<Vec<D>>> velocity(width, at.positions);
+    for (int j = 0; j < width; ++j) {
+      const Rigid unit = free.unknowns[j].scale * Rigid::Unit(free.unknowns[j].component);
+      modes[j].velocity = unit.head<D>();
+      modes[j].angular_velocity = spin_of<D>(unit.tail<3>());
+      std::ranges::for_each(velocity[j], [&](Vec<D>& x) { x = modes[j].velocity_at(x); });
+      add_wall_velocity<D>(at, nitsche, walls.bends, velocity[j], true, &share.on_fluid(0, j), scratch);
+    }
+    share.on_body = share.on_fluid;
+    for (int j = 0; slips && j < width; ++j) {
+      const auto spin = [&](int) { return skew(modes[j].angular_velocity); };
+      add_curvature_source<D>(at, nitsche.viscosity, walls.bends, velocity[j], spin, &share.on_fluid(0, j));
+      add_wall_stretch<D>(at, nitsche.viscosity, walls.bends, velocity[j], &share.on_body(0, j));
+    }
+    if (!level_->scheme().element.walls_in_continuity) {
+      share.on_fluid.bottomRows(at.pressure.functions()).setZero();
+    }
+    for (int j = 0; level_->has_grad_div && j < width; ++j) {
+      add_wall_grad_div<D>(at, level_->grad_div(cell), velocity[j], &share.on_body(0, j));
+    }
+    for (int q = 0; q < at.points(); ++q) {
+      // The part of the traction that the wall's own velocity gives.
+      const auto traction = [&](const Pose<D>& pose, const Vec<D>& wall_velocity) -> Vec<D> {
+        if (slips) {
+          return -at.weights[q] * nitsche.penalty * walls.bends[q].across(wall_velocity);
+        }
+        return at.weights[q] * (transposed_gradient_flux<D>(physics_->viscosity(),
+                                                            skew(pose.angular_velocity), at.normals[q]) -
+                                nitsche.penalty * wall_velocity);
+      };
+      const Vec<D> given = traction(predicted, predicted.velocity_at(at.positions[q])) +
+                           at.weights[q] * level_->potential.pressure(cell, at.positions[q]) * at.normals[q];
+      for (int j = 0; j < width; ++j) {
+        const Vec<D> response = traction(modes[j], velocity[j][q]);
+        share.load[j] += given.dot(velocity[j][q]);
+        for (int i = 0; i < width; ++i) {
+          share.own(i, j) -= response.dot(velocity[i][q]);
+        }
+      }
+    }
+    return share;
+  }
+
+  const Physics<D>* physics_ = nullptr;
+  const Spaces<D>* spaces_ = nullptr;
+  const Level<D>* level_ = nullptr;
+  BodyEquations own_;
+  SparseRows matrix_;
+  std::vector<int> rows_;         ///< those with entries
+  std::vector<int> first_entry_;  ///< scratch, -1 between uses
+};
+
+}  // namespace ghostflow::detail

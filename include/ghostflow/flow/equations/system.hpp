@@ -1,0 +1,344 @@
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <ghostflow/core/parallel.hpp>
+#include <ghostflow/fem/assemble.hpp>
+#include <ghostflow/flow/equations/backflow.hpp>
+#include <ghostflow/flow/equations/body_coupling.hpp>
+#include <ghostflow/flow/equations/cell_assembler.hpp>
+#include <ghostflow/flow/equations/patch_assembler.hpp>
+#include <ghostflow/flow/equations/resting_penalty.hpp>
+#include <ghostflow/flow/level/level.hpp>
+#include <ghostflow/flow/model/outer_boundary.hpp>
+#include <ghostflow/flow/model/spaces.hpp>
+#include <ghostflow/flow/problem/physics.hpp>
+#include <ghostflow/forms/bulk_operator.hpp>
+#include <vector>
+
+namespace ghostflow::detail {
+
+/// How much of convection's derivative a matrix has.
+enum class Linearisation : std::uint8_t { stokes, oseen, newton };
+
+/// The equations of one time level. Plain cells have no matrix; cut and curved cells, weak outer facets and
+/// the listed penalties each have a small dense one.
+template <int D>
+class System {
+ public:
+  System(const Spaces<D>& spaces, const AnyBulkKernel<D>& kernel)
+      : spaces_(&spaces),
+        bulk_(spaces.velocity, spaces.pressure, spaces.layout, kernel),
+        cells_(spaces.layout),
+        outer_(spaces.layout),
+        patches_(spaces.layout),
+        backflow_(spaces.layout) {}
+
+  /// Sets up mass × u + history + ... = f. The level must outlive every use.
+  void assemble(const Level<D>& level, const Coefficients& given, const Eigen::VectorXd& history,
+                const BodyEquations& laws);
+
+  /// The right-hand side less the left at a state; zero at the unknowns that are not free. Like all rows
+  /// here, it is right only at those that this rank owns.
+  void residual(const Eigen::VectorXd& state, Eigen::VectorXd& out) const;
+
+  /// The residual at some free unknowns, given all the cells that have one. Its other entries mean nothing.
+  void residual_on(const std::vector<int>& cells, const std::vector<int>& unknowns,
+                   const Eigen::VectorXd& state, Eigen::VectorXd& out) const;
+
+  /// out -= the pressure's term in the momentum rows, or the velocity's in the continuity rows. The two
+  /// vectors may be one.
+  void subtract_coupling(BulkTerms terms, const Eigen::VectorXd& in, Eigen::VectorXd& out) const;
+
+  [[nodiscard]] bool is_free(int unknown) const {
+    return level_->active.is_active[unknown] &&
+           (unknown >= spaces_->layout.velocity_size() || !outer().is_fixed(unknown));
+  }
+
+  /// Zeroes the unknowns that are inactive or fixed.
+  void keep_free(Eigen::VectorXd& vector) const {
+    for (const auto* unknowns : {&level_->active.inactive, &outer().fixed_unknowns()}) {
+      for (const int unknown : *unknowns) {
+        vector[unknown] = 0;
+      }
+    }
+  }
+
+  /// Some rows of the Jacobian at a state. `cells` must hold every active cell that has one of them.
+  [[nodiscard]] SparseRows jacobian_rows(const Selection& rows, const std::vector<int>& cells,
+                                         const Eigen::VectorXd& state, Linearisation linearisation,
+                                         Blocks blocks = Blocks::all) const;
+
+  /// J, the pressure's penalties, on the pressure nodes.
+  [[nodiscard]] SparseRows pressure_penalty() const;
+
+  [[nodiscard]] const Physics<D>& physics() const { return level_->physics(); }
+  [[nodiscard]] const Scheme<D>& scheme() const { return level_->scheme(); }
+  [[nodiscard]] const Spaces<D>& spaces() const { return *spaces_; }
+  [[nodiscard]] const OuterBoundary<D>& outer() const { return level_->outer(); }
+  [[nodiscard]] const Level<D>& level() const { return *level_; }
+  [[nodiscard]] const RestingPenalty<D>& resting() const { return resting_; }
+  [[nodiscard]] const BodyCoupling<D>& bodies() const { return bodies_; }
+
+  Coefficients coefficients;
+
+ private:
+  void subtract_local_terms(const Eigen::VectorXd& state, Eigen::VectorXd& out) const {
+    parallel_for(coefficients.convection != 0 ? count(special_) : 0, 32, [&](int i) {
+      add_convection(fluid_values_[i], coefficients.convection, state, cells_[i].nodes,
+                     cells_.local_vector(i));
+    });
+    backflow_.subtract(coefficients.convection, state, out);
+    bodies_.subtract(state, out, [](int, int) { return true; });
+    for (const LocalSystems* systems : {&cells_, &outer_, &patches_}) {
+      parallel_for(systems->size(), 64, [&](int i) { systems->multiply(i, state); });
+      systems->subtract_from(out);
+    }
+  }
+
+  [[nodiscard]] bool has_straight_grad_div(int cell) const {
+    return !level_->domain().is_curved(cell) && level_->grad_div(cell) > 0;
+  }
+
+  [[nodiscard]] bool has_curved_grad_div(int cell) const {
+    return level_->domain().is_curved(cell) && level_->grad_div(cell) > 0;
+  }
+
+  void fill_jacobian(CellAssembler<D>& assembler, int cell, const Eigen::VectorXd& state,
+                     Linearisation linearisation, CellValues<D>& fluid, const LocalSystem& local) const {
+    if (has_straight_grad_div(cell)) {
+      assembler.add_whole_grad_div(cell, local);
+    }
+    if (local.shared.data == nullptr) {
+      return;
+    }
+    assembler.tabulate_fluid(cell, fluid);
+    if (level_->domain().is_plain(cell)) {
+      CellAssembler<D>::add_stokes(fluid, coefficients, local);
+    }
+    if (linearisation != Linearisation::stokes) {
+      add_transport(fluid, coefficients.convection, state, local, assembler.scratch);
+    }
+    if (linearisation == Linearisation::newton) {
+      add_stretching(fluid, coefficients.convection, state, local, assembler.scratch);
+    }
+  }
+
+  void assemble_special_cells(const Eigen::VectorXd& history) {
+    const Domain<D>& domain = level_->domain();
+    special_.clear();
+    for (const CutCell<D>& cut : domain.cuts()) {
+      special_.push_back(cut.cell);
+    }
+    std::copy_if(domain.curved_cells().begin(), domain.curved_cells().end(), std::back_inserter(special_),
+                 [&](int cell) {
+                   return !domain.is_cut(cell) && (domain.is_wet(cell) || level_->grad_div(cell) > 0);
+                 });
+    std::erase_if(special_, [&](int cell) { return !spaces_->part().needs(cell); });
+    cells_.clear();
+    for (const int cell : special_) {
+      const bool slips = domain.is_cut(cell) &&
+                         std::ranges::any_of(domain.cut(cell).walls,
+                                             [&](const auto& wall) { return level_->placement.slips(wall); });
+      cells_.add(spaces_->velocity.nodes(cell), spaces_->pressure.nodes(cell),
+                 {.shared = true, .coupled = slips || has_curved_grad_div(cell), .mixed = true});
+    }
+    cells_.allocate();
+    fluid_values_.resize(std::max(fluid_values_.size(), special_.size()));
+    parallel_chunks(count(special_), 32, [&](int begin, int end) {
+      CellAssembler<D> assembler(*level_);
+      for (int i = begin; i < end; ++i) {
+        const LocalSystem local = cells_[i];
+        assembler.tabulate_fluid(special_[i], fluid_values_[i]);
+        CellAssembler<D>::add_stokes(fluid_values_[i], coefficients, local);
+        assembler.add_history_and_force(fluid_values_[i], history, local, cells_.local_vector(i));
+        if (domain.is_cut(special_[i])) {
+          assembler.add_walls(special_[i], local, cells_.local_vector(i));
+        }
+        if (has_curved_grad_div(special_[i])) {
+          assembler.add_whole_grad_div(special_[i], local);
+        }
+      }
+    });
+  }
+
+  void assemble_outer_facets() {
+    const OuterBoundary<D>& outer = level_->outer();
+    std::vector<int> facets;
+    outer_.clear();
+    for (const auto* candidates : {&outer.weak_facets, &outer.open_facets}) {
+      for (const int facet : *candidates) {
+        const int cell = spaces_->mesh.facets()[facet].cells[0];
+        const bool has_terms = outer.template get<Outflow>(facet) == nullptr || !level_->potential.is_zero();
+        if (level_->domain().is_wet(cell) && has_terms) {
+          facets.push_back(facet);
+          outer_.add(spaces_->velocity.nodes(cell), spaces_->pressure.nodes(cell),
+                     CellAssembler<D>::outer_parts(outer, facet));
+        }
+      }
+    }
+    outer_.allocate();
+    parallel_chunks(count(facets), 64, [&](int begin, int end) {
+      CellAssembler<D> assembler(*level_);
+      for (int i = begin; i < end; ++i) {
+        assembler.add_outer(facets[i], outer_[i], outer_.local_vector(i));
+      }
+    });
+  }
+
+  /// Each listed facet's own penalty, less what the resting matrix gives it.
+  void assemble_listed_patches() {
+    const Domain<D>& domain = level_->domain();
+    std::vector<PatchTask> tasks;
+    for (const auto& [facet, weights] : level_->penalties.listed) {
+      const auto [a, b] = spaces_->mesh.facets()[facet].cells;
+      if (!spaces_->part().needs(a) && !spaces_->part().needs(b)) {
+        continue;
+      }
+      const bool bent = domain.is_curved(a) || domain.is_curved(b);
+      tasks.push_back({.facet = facet,
+                       .bent = bent ? weights : FacetWeights{},
+                       .straight = (bent ? FacetWeights{} : weights) - resting_[facet]});
+    }
+    assemble_patches(*spaces_, domain, tasks, patches_);
+  }
+
+  /// On plain cells the body force is interpolated, which keeps the order and needs no quadrature.
+  [[nodiscard]] Eigen::VectorXd less_body_force(Eigen::VectorXd history) const {
+    parallel_for(spaces_->velocity.size(), 2048, [&](int node) {
+      const auto around = spaces_->velocity.cells_around(node);
+      if (std::any_of(around.begin(), around.end(), [&](int c) { return level_->domain().is_plain(c); })) {
+        at_node<D>(history, node) -= level_->potential.remaining_force(spaces_->velocity.position(node));
+      }
+    });
+    return history;
+  }
+
+  const Spaces<D>* spaces_;
+
+  const Level<D>* level_ = nullptr;
+  BulkOperator<D> bulk_;
+  RestingPenalty<D> resting_;
+  std::vector<int> special_;
+  std::vector<CellValues<D>> fluid_values_;  ///< on the special cells, for their convection
+  LocalSystems cells_;
+  LocalSystems outer_;
+  LocalSystems patches_;
+  Backflow<D> backflow_;
+  BodyCoupling<D> bodies_;
+  Eigen::VectorXd load_;
+};
+
+template <int D>
+void System<D>::assemble(const Level<D>& level, const Coefficients& given, const Eigen::VectorXd& history,
+                         const BodyEquations& laws) {
+  level_ = &level;
+  coefficients = given;
+  const Domain<D>& domain = level.domain();
+  resting_.update(level);
+  bulk_.set_cells([&](int cell) { return domain.is_plain(cell) && spaces_->part().needs(cell); },
+                  [&](int cell) { return domain.is_curved(cell) ? 0 : level.grad_div(cell); });
+  assemble_special_cells(history);
+  assemble_outer_facets();
+  assemble_listed_patches();
+  backflow_.update(level);
+  load_.resize(spaces_->layout.size());
+  parallel_zero(load_);
+  if (physics().problem.body_force) {
+    bulk_.subtract(BulkTerms::mass, less_body_force(history), load_);
+  } else {
+    bulk_.subtract(BulkTerms::mass, history, load_);
+  }
+  cells_.subtract_from(load_);
+  outer_.subtract_from(load_);
+  bodies_.assemble(level, laws);
+  load_.tail(spaces_->layout.rigid_unknowns) = bodies_.own().load;
+}
+
+template <int D>
+void System<D>::residual(const Eigen::VectorXd& state, Eigen::VectorXd& out) const {
+  parallel_copy(load_, out);
+  bulk_.subtract(BulkTerms::all, state, out, coefficients);
+  resting_.subtract(spaces_->layout, state, out);
+  subtract_local_terms(state, out);
+  keep_free(out);
+  if (scheme().element.mean_multiplier == MeanMultiplier::in_continuity) {
+    level_->closed.balance(out);
+  }
+}
+
+template <int D>
+void System<D>::residual_on(const std::vector<int>& cells, const std::vector<int>& unknowns,
+                            const Eigen::VectorXd& state, Eigen::VectorXd& out) const {
+  if (!level_->closed.regions.empty()) {
+    residual(state, out);  // balancing needs every row
+    return;
+  }
+  parallel_copy(load_, out);
+  bulk_.subtract_on(cells, state, out, coefficients);
+  resting_.subtract_on(unknowns, spaces_->layout, state, out);
+  subtract_local_terms(state, out);
+}
+
+template <int D>
+void System<D>::subtract_coupling(BulkTerms terms, const Eigen::VectorXd& in, Eigen::VectorXd& out) const {
+  bulk_.subtract(terms, in, out);
+  for (const LocalSystems* systems : {&cells_, &outer_}) {
+    parallel_for(systems->size(), 128, [&](int i) {
+      const LocalSystem local = (*systems)[i];
+      const int velocities = D * count(local.nodes);
+      const int pressures = count(local.pressures);
+      const int* global = systems->unknowns(i).data();
+      double* sum = systems->local_vector(i);
+      if (terms == BulkTerms::gradient) {
+        LocalSystems::add_product(local.gradient, velocities, pressures, in, global + velocities, sum);
+      } else {
+        LocalSystems::add_product(local.divergence, pressures, velocities, in, global, sum + velocities);
+      }
+    });
+    systems->subtract_from(out);
+  }
+  bodies_.subtract(in, out, [&](int row, int column) {
+    return spaces_->layout.is_pressure(terms == BulkTerms::gradient ? column : row);
+  });
+}
+
+template <int D>
+SparseRows System<D>::jacobian_rows(const Selection& rows, const std::vector<int>& cells,
+                                    const Eigen::VectorXd& state, Linearisation linearisation,
+                                    Blocks blocks) const {
+  const Domain<D>& domain = level_->domain();
+  LocalSystems rest(spaces_->layout);
+  for (const int cell : cells) {
+    const bool convects = linearisation != Linearisation::stokes && domain.is_wet(cell);
+    rest.add(spaces_->velocity.nodes(cell), spaces_->pressure.nodes(cell),
+             {.shared = domain.is_plain(cell) || convects,
+              .coupled = (convects && linearisation == Linearisation::newton) || has_straight_grad_div(cell),
+              .mixed = domain.is_plain(cell) && blocks == Blocks::all});
+  }
+  rest.allocate();
+  parallel_chunks(count(cells), 64, [&](int begin, int end) {
+    CellAssembler<D> assembler(*level_);
+    CellValues<D> fluid;
+    for (int i = begin; i < end; ++i) {
+      fill_jacobian(assembler, cells[i], state, linearisation, fluid, rest[i]);
+    }
+  });
+  const LocalSystems backflow =
+      backflow_.jacobian(linearisation == Linearisation::stokes ? 0 : coefficients.convection, state);
+  return assemble_rows({.systems = {&cells_, &outer_, &patches_, &rest, &backflow},
+                        .scalar = resting_.matrix(),
+                        .assembled = blocks == Blocks::all ? bodies_.matrix() : nullptr,
+                        .blocks = blocks},
+                       rows);
+}
+
+template <int D>
+SparseRows System<D>::pressure_penalty() const {
+  const Selection pressures(spaces_->layout.size(), [&](int i) { return spaces_->layout.is_pressure(i); });
+  SparseRows matrix = detail::assemble({.systems = {&patches_}, .scalar = resting_.matrix()}, pressures);
+  matrix.coeffs() *= -1;
+  return matrix;
+}
+
+}  // namespace ghostflow::detail

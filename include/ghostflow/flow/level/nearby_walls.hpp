@@ -1,0 +1,104 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <ghostflow/core/parallel.hpp>
+#include <ghostflow/flow/level/placement.hpp>
+#include <ghostflow/flow/level/speeds.hpp>
+#include <ghostflow/flow/model/spaces.hpp>
+#include <ghostflow/ghost/weights_policy.hpp>
+#include <vector>
+
+namespace ghostflow::detail {
+
+/// What the policies learn of the walls near each place, so that a fixed casing does not pay for its rotor.
+/// All of it is continuous in time.
+template <int D>
+class NearbyWalls {
+ public:
+  NearbyWalls(const Placement<D>& placement, const Speeds<D>& speeds)
+      : spaces_(&placement.spaces()),
+        time_levels_(placement.scheme().time.levels()),
+        paces_(speeds.paces()),
+        speed_(speeds.reference()),
+        rate_(placement.time > 0 ? std::max(speeds.rate(placement.time), 1 / placement.time) : HUGE_VAL),
+        travel_(placement.spaces().mesh.vertices().size()),
+        motion_(travel_.size()) {
+    const Spaces<D>& spaces = placement.spaces();
+    const BodyLevelSets<D>& level_sets = placement.level_sets();
+    for (int body = 0; body < count(paces_); ++body) {
+      const double travel = time_levels_ * paces_[body].step_travel;
+      parallel_for(travel > 0 ? count(travel_) : 0, 4096, [&](int vertex) {
+        const double outside = -level_sets.body_distance(body, vertex);
+        if (outside < felt_cells * spaces.largest_cell && !spaces.mesh.cells_around(vertex).empty()) {
+          const double size = size_at(spaces.mesh, vertex);
+          const auto share = [&](double distance) {
+            return fade_out(2 * distance / (felt_cells * size) - 1);
+          };
+          travel_[vertex] = std::max(travel_[vertex], share(outside) * travel);
+          motion_[vertex] =
+              std::max(motion_[vertex], share(std::abs(outside)) * motion_of(paces_[body], size));
+        }
+      });
+    }
+  }
+
+  /// δ at each vertex.
+  [[nodiscard]] const std::vector<double>& travel() const { return travel_; }
+
+  /// Fills in all of a facet's scales that concern the walls.
+  void describe(const BodyLevelSets<D>& level_sets, const Facet<D>& facet, FacetScales& scales) const {
+    scales.reach = 0;
+    for (const int vertex : facet.vertices) {
+      scales.reach = std::max(scales.reach, std::abs(level_sets.distance(vertex)));
+      scales.wall_motion += motion_[vertex] / D;
+      scales.depth += level_sets.distance(vertex) / D;
+      scales.step_travel += travel_[vertex] / (D * std::max(1, time_levels_));
+    }
+    const double size = facet_size(spaces_->mesh, facet);
+    const double distance = level_sets.size() > 1 ? level_sets.corner_distance(facet) : HUGE_VAL;
+    if (distance >= corner_reach * size) {
+      return;
+    }
+    scales.corner_distance = distance;
+    double weights = 0;
+    for (int body = 0; body < count(paces_); ++body) {
+      // The nearest corner has nearly all the say.
+      const double own = paces_.size() > 1 ? level_sets.corner_distance(facet, body) : distance;
+      const double weight = std::pow(1 + own / size, -8);
+      weights += weight;
+      scales.corner_motion += weight * motion_of(paces_[body], size);
+    }
+    scales.corner_motion /= weights;
+  }
+
+  /// Whether a facet of this cell may be near a corner or a wall, or in a wall's path.
+  [[nodiscard]] bool may_matter(const BodyLevelSets<D>& level_sets, int cell) const {
+    const int vertex = spaces_->mesh.cells()[cell][0];
+    const double size = spaces_->mesh.cell_size(cell);
+    const double depth = level_sets.distance(vertex);
+    return std::abs(depth) < (level_sets.size() > 1 ? corner_reach + 2 : 3) * size ||
+           (travel_[vertex] > 0 && depth < travel_[vertex] + felt_cells * size);
+  }
+
+ private:
+  /// How far from a wall its travel counts.
+  static constexpr double felt_cells = 6;
+
+  /// A wall travels if its speed matters beside the flow's, and carries it across a few cells before the
+  /// flow changes. Until then it makes no noise, and a strong penalty would only rob the fluid of inertia.
+  [[nodiscard]] double motion_of(const Pace& pace, double size) const {
+    const double enough = std::max(speed_ / 4, 3 * rate_ * size);
+    return pace.step_travel > 0 && enough > 0 ? 1 - fade_out(pace.across / enough) : 0;
+  }
+
+  const Spaces<D>* spaces_;
+  int time_levels_;
+  std::vector<Pace> paces_;
+  double speed_;
+  double rate_;  ///< one over the time for which the walls have kept going
+  std::vector<double> travel_;
+  std::vector<double> motion_;
+};
+
+}  // namespace ghostflow::detail

@@ -1,0 +1,158 @@
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <ghostflow/core/error.hpp>
+#include <ghostflow/flow/model/discretisation.hpp>
+#include <ghostflow/geometry/body_level_sets.hpp>
+#include <ghostflow/geometry/domain.hpp>
+#include <ghostflow/geometry/resolution.hpp>
+#include <optional>
+#include <vector>
+
+namespace ghostflow::detail {
+
+/// Which of a rank's cells to visit: its own, for a sum over the ranks, or all, for its own rows.
+enum class Cells : std::uint8_t { own, all };
+
+/// The bodies and the fluid domain at one time.
+template <int D>
+class Placement {
+ public:
+  Placement(const Physics<D>& physics, const Discretisation<D>& discretisation, double at_time,
+            const std::vector<Pose<D>>& poses);
+
+  [[nodiscard]] const Physics<D>& physics() const { return *physics_; }
+  [[nodiscard]] const Scheme<D>& scheme() const { return discretisation_->scheme; }
+  [[nodiscard]] const Spaces<D>& spaces() const { return discretisation_->spaces; }
+  [[nodiscard]] const OuterBoundary<D>& outer() const { return discretisation_->outer; }
+  [[nodiscard]] const Locator<D>& locator() const { return discretisation_->locator; }
+  /// The one that facet policies see.
+  [[nodiscard]] const Mesh<D>& unsplit_mesh() const { return discretisation_->meshes->unsplit(); }
+
+  [[nodiscard]] const BodyLevelSets<D>& level_sets() const { return split ? *split : unsplit; }
+  [[nodiscard]] int body_of(const WallPiece<D>& wall) const { return unsplit[wall.level_set].body; }
+
+  [[nodiscard]] Vec<D> wall_velocity(int body, const Vec<D>& x) const {
+    return detail::wall_velocity(physics_->problem.bodies[body], unsplit.pose(body), x, time);
+  }
+
+  /// Its spin, or differences of the user's field. `size` is a cell's.
+  [[nodiscard]] Mat<D> wall_gradient(int body, const Vec<D>& x, double size) const {
+    if (!physics_->problem.bodies[body].wall_velocity) {
+      return skew(unsplit.pose(body).angular_velocity);
+    }
+    Mat<D> gradient;
+    for (int axis = 0; axis < D; ++axis) {
+      const Vec<D> step = Vec<D>::Unit(axis) * (1e-3 * size);
+      gradient.col(axis) = (wall_velocity(body, x + step) - wall_velocity(body, x - step)) / (2e-3 * size);
+    }
+    return gradient;
+  }
+
+  [[nodiscard]] bool slips(const WallPiece<D>& wall) const {
+    return physics_->problem.bodies[body_of(wall)].wall == Wall::slip;
+  }
+
+  [[nodiscard]] Bend<D> bend(int cell, const WallPiece<D>& wall, const Vec<D>& x,
+                             const Vec<D>& normal) const {
+    return unsplit[wall.level_set].bend(x, normal, spaces().mesh.cell_size(cell));
+  }
+
+  /// Whether some of an outer facet is wet.
+  [[nodiscard]] bool is_wet_outer(int facet) const {
+    const int cell = spaces().mesh.facets()[facet].cells[0];
+    if (!domain.is_cut(cell)) {
+      return domain.is_wet(cell);
+    }
+    Points<D> points;
+    domain.add_outer_points(facet, spaces().rules.surface, points);
+    return std::any_of(points.begin(), points.end(), [](const auto& point) { return point.weight > 0; });
+  }
+
+  /// Calls visit(cell, body, point) at each quadrature point of the walls.
+  template <class Visit>
+  void for_each_wall_point(const Visit& visit, Cells cells = Cells::own) const {
+    for_each_piece_point([&](int cell, const WallPiece<D>& wall,
+                             const StraightPoint<D>& point) { visit(cell, body_of(wall), point); },
+                         cells);
+  }
+
+  /// The same with the piece of wall in place of its body.
+  template <class Visit>
+  void for_each_piece_point(const Visit& visit, Cells cells = Cells::own) const {
+    Points<D> points;
+    for (const CutCell<D>& cut : domain.cuts()) {
+      if (cells == Cells::own && !spaces().part().owns(cut.cell)) {
+        continue;
+      }
+      const AffineMap<D> straight(spaces().mesh, cut.cell);
+      for (const WallPiece<D>& wall : cut.walls) {
+        points.clear();
+        add_points<D, D - 1>(straight, wall.corners, spaces().rules.surface, points, wall.normal);
+        for (const StraightPoint<D>& point : points) {
+          visit(cut.cell, wall, point);
+        }
+      }
+    }
+  }
+
+  /// Calls visit(cell, point) at each quadrature point of an outer facet's wet part.
+  template <class Visit>
+  void for_each_outer_point(int facet, const Visit& visit, Cells cells = Cells::own) const {
+    const int cell = spaces().mesh.facets()[facet].cells[0];
+    Points<D> points;
+    if (cells == Cells::all || spaces().part().owns(cell)) {
+      domain.add_outer_points(facet, spaces().rules.surface, points);
+    }
+    for (const StraightPoint<D>& point : points) {
+      visit(cell, point);
+    }
+  }
+
+  double time;
+  BodyLevelSets<D> unsplit;
+  std::optional<BodyLevelSets<D>> split;
+  Domain<D> domain;
+
+ private:
+  const Physics<D>* physics_;
+  const Discretisation<D>* discretisation_;
+};
+
+template <int D>
+Placement<D>::Placement(const Physics<D>& physics, const Discretisation<D>& discretisation, double at_time,
+                        const std::vector<Pose<D>>& poses)
+    : time(at_time),
+      unsplit(discretisation.meshes->unsplit(), physics.problem.bodies, time, poses),
+      split(discretisation.meshes->is_split() ? std::optional(unsplit.on_split(discretisation.spaces.mesh))
+                                              : std::nullopt),
+      domain(discretisation.spaces.velocity,
+             discretisation.scheme.geometry.approximate(level_sets(), discretisation.spaces.velocity)),
+      physics_(&physics),
+      discretisation_(&discretisation) {
+  if (spaces().ranks.all(
+          std::ranges::all_of(domain.sides(), [](Side side) { return side == Side::solid; }))) {
+    fail(
+        "No fluid is left at t = {:g}: the bodies cover the whole mesh. A level set is positive in the "
+        "solid; use ~shape for a container.",
+        time);
+  }
+  for (int index = 0; index < count(physics.problem.bodies); ++index) {
+    const Body<D>& body = physics.problem.bodies[index];
+    require_still_flush(body, index, physics.flush_sides.kept, unsplit.pose(index), time);
+    require_periodic(unsplit_mesh(), body, unsplit.pose(index), time);
+    require_resolved(body, index, level_sets(), domain, locator(), time);
+  }
+  for (const int facet : outer().bare_facets) {
+    if (is_wet_outer(facet)) {
+      fail(
+          "The boundary \"{}\" touches the fluid at t = {:g} and has no condition. Give it a Velocity, Slip, "
+          "Outflow, Traction or Periodic. If a body should cover it, let the mesh reach beyond all that "
+          "body's path.",
+          outer().name(facet), time);
+    }
+  }
+}
+
+}  // namespace ghostflow::detail

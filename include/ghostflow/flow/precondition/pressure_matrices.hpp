@@ -1,0 +1,134 @@
+#pragma once
+
+#include <algorithm>
+#include <ghostflow/core/parallel.hpp>
+#include <ghostflow/fem/assemble.hpp>
+#include <ghostflow/flow/equations/system.hpp>
+#include <ghostflow/forms/volume_terms.hpp>
+#include <ghostflow/forms/wall_terms.hpp>
+#include <vector>
+
+// The matrices on the pressure nodes from which the Schur complement is approximated. The pressure's basis
+// takes the velocity's place in the terms.
+
+namespace ghostflow::detail {
+
+/// The α of the Schur complement. To long waves, the walls' friction acts as inertia does: 12 ν/H² in a
+/// channel of width H. So it is positive in steady flow too.
+template <int D>
+double schur_inertia(const System<D>& system) {
+  const Spaces<D>& spaces = system.spaces();
+  const Placement<D>& placement = system.level().placement;
+  double volume = 0;
+  for (int cell = 0; cell < spaces.cells(); ++cell) {
+    volume += placement.domain.is_wet(cell) && spaces.part().owns(cell) ? spaces.mesh.cell_volume(cell) : 0;
+  }
+  double area = 0;
+  placement.for_each_wall_point([&](int, int, const StraightPoint<D>& point) { area += point.weight; });
+  for (const int facet : system.outer().given_facets) {
+    placement.for_each_outer_point(facet, [&](int, const StraightPoint<D>& point) { area += point.weight; });
+  }
+  volume = spaces.ranks.sum(volume);
+  area = spaces.ranks.sum(area);
+  const double per_length = std::max(area / volume, 1 / (spaces.mesh.upper() - spaces.mesh.lower()).norm());
+  return system.coefficients.mass + 2 * system.physics().viscosity() * per_length * per_length;
+}
+
+/// Some rows of L/α and of M/(ν + γ_gd), over the wet part of some cells.
+template <int D>
+class PressureMatrices {
+ public:
+  /// `cells` ascend. The dry part of each counts with `dry_share`.
+  PressureMatrices(const System<D>& system, double inertia, const std::vector<int>& cells,
+                   const Selection& rows, double dry_share) {
+    const Spaces<D>& spaces = system.spaces();
+    const Level<D>& level = system.level();
+    const LagrangeBasis<D>& basis = basis_of(spaces.pressure);
+    const QuadratureRule<D> rule = simplex_rule<D>(2 * basis.degree());
+    LocalSystems stiffness({1, spaces.pressure.size(), 0});
+    for (const int cell : cells) {
+      stiffness.add(spaces.pressure.nodes(cell), {}, {.shared = true});
+    }
+    stiffness.allocate();
+    const LocalSystems mass = stiffness;
+    parallel_chunks(count(cells), 512, [&](int begin, int end) {
+      Points<D> points;
+      CellValues<D> values;
+      for (int i = begin; i < end; ++i) {
+        const CellMap<D> map(spaces.mesh, cells[i], basis);
+        points.clear();
+        if (dry_share > 0 && level.domain().sides()[cells[i]] != Side::fluid) {
+          add_points<D, D>(map.straight(), whole_cell<D>(), rule, points);
+          std::ranges::for_each(points, [&](StraightPoint<D>& point) { point.weight *= dry_share; });
+        }
+        level.domain().add_fluid_points(cells[i], rule, points);
+        values.tabulate(map, basis, points);
+        add_mass(values, 1 / (system.physics().viscosity() + level.grad_div(cells[i])), mass[i].shared);
+        add_viscosity(values, 1 / inertia, stiffness[i].shared);
+      }
+    });
+    add_open_boundaries(system, 1 / inertia, cells, stiffness);
+    assemble_rows({.systems = {&stiffness}}, rows).swap(inertial);
+    assemble_rows({.systems = {&mass}}, rows).swap(viscous);
+  }
+
+  SparseRows inertial;
+  SparseRows viscous;
+
+ private:
+  /// At an open boundary the complement is Nitsche's form of p = 0, with the constant of the velocity's
+  /// inverse trace inequality.
+  static void add_open_boundaries(const System<D>& system, double stiffness, const std::vector<int>& cells,
+                                  const LocalSystems& systems) {
+    const Spaces<D>& spaces = system.spaces();
+    const double trace_constant = 0.9 * (spaces.degree() + 1) * (spaces.degree() + D);
+    Points<D> points;
+    CellValues<D> values;
+    TermScratch scratch;
+    for (const int facet : system.outer().open_facets) {
+      const int cell = spaces.mesh.facets()[facet].cells[0];
+      const auto place = std::ranges::lower_bound(cells, cell);
+      if (place != cells.end() && *place == cell && system.level().domain().is_wet(cell)) {
+        points.clear();
+        system.level().domain().add_outer_points(facet, spaces.rules.surface, points);
+        values.tabulate({spaces.mesh, cell, basis_of(spaces.pressure)}, basis_of(spaces.pressure), points);
+        const double penalty =
+            stiffness * trace_constant * normal_over_height(spaces.mesh, cell, facet).norm();
+        const double consistency = system.level().domain().is_cut(cell) ? 0 : stiffness;
+        add_no_slip(values, {consistency, penalty}, systems[static_cast<int>(place - cells.begin())].shared,
+                    scratch);
+      }
+    }
+  }
+};
+
+/// M⁻¹ N on the fluid cells, with M lumped and each cell's velocity that of its centroid. N is the transport.
+template <int D>
+SparseRows pressure_transport(const System<D>& system, const Eigen::VectorXd& state) {
+  const Spaces<D>& spaces = system.spaces();
+  const LagrangeBasis<D>& basis = basis_of(spaces.pressure);
+  const BasisValues<D> centre = basis_of(spaces.velocity)(Barycentric<D>::Constant(1.0 / (D + 1)));
+  LocalSystems systems({1, spaces.pressure.size(), 0});
+  std::vector<double> volume_around(spaces.pressure.size());
+  for (int cell = 0; cell < spaces.cells(); ++cell) {
+    systems.add(spaces.pressure.nodes(cell), {}, {.shared = true});
+    for (const int node : spaces.pressure.nodes(cell)) {
+      volume_around[node] += spaces.mesh.cell_volume(cell);
+    }
+  }
+  systems.allocate();
+  parallel_for(spaces.cells(), 1024, [&](int cell) {
+    const Vec<D> velocity = combine<D>(centre.value.data(), spaces.velocity.nodes(cell), state);
+    const Vec<D> along = system.coefficients.convection * AffineMap<D>(spaces.mesh, cell).inverse * velocity;
+    for (int i = 0; system.level().domain().sides()[cell] == Side::fluid && i < basis.size(); ++i) {
+      const double weight = spaces.mesh.cell_volume(cell) / volume_around[spaces.pressure.nodes(cell)[i]];
+      const BasisValues<D> values = basis(basis.point(i));
+      for (int j = 0; j < basis.size(); ++j) {
+        systems[cell].shared(i, j) = weight * along.dot(values.gradient[j]);
+      }
+    }
+  });
+  return assemble_rows({.systems = {&systems}}, Selection(spaces.pressure.size(), [](int) { return true; }));
+}
+
+}  // namespace ghostflow::detail

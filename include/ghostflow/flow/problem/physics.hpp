@@ -1,0 +1,80 @@
+#pragma once
+
+#include <algorithm>
+#include <ghostflow/flow/problem/flush_sides.hpp>
+#include <ghostflow/flow/problem/free_body.hpp>
+#include <ghostflow/flow/problem/periodic.hpp>
+#include <ghostflow/flow/problem/problem.hpp>
+#include <ghostflow/flow/problem/smoothed_outlines.hpp>
+#include <limits>
+#include <utility>
+#include <vector>
+
+namespace ghostflow::detail {
+
+/// The problem as the solver sees it, for the whole run. Its bodies are fitted to the first mesh and weighed
+/// on it, but nothing here points into a mesh: so it outlasts every Discretisation.
+template <int D>
+class Physics {
+ public:
+  /// `glued` is the mesh with its periodic sides joined. The time step is 0 for steady flow.
+  Physics(Problem<D> given, const Mesh<D>& mesh, const Mesh<D>& glued, double time_step);
+
+  Physics(const Physics&) = delete;
+  Physics& operator=(const Physics&) = delete;
+  ~Physics() = default;
+
+  /// The kinematic one. All of the solver takes it from here.
+  [[nodiscard]] double viscosity() const { return viscosity_; }
+  [[nodiscard]] double density() const { return problem.fluid.density; }
+  [[nodiscard]] bool has_convection() const { return problem.equations == Equations::navier_stokes; }
+  [[nodiscard]] bool is_steady() const { return steady_step_ > 0; }
+
+  /// Where a body's given motion puts it. Its velocity comes from differences over a part of the time step.
+  [[nodiscard]] Pose<D> given_pose(int body, double time, double time_step) const {
+    return checked_pose(problem.bodies[body], time, is_steady() ? steady_step_ : time_step);
+  }
+
+  Problem<D> users_problem;
+  std::vector<SidePair> periodic;
+  FlushSides<D> flush_sides;
+  Problem<D> problem;  ///< with its bodies fitted
+  std::vector<FreeBody<D>> free_bodies;
+
+ private:
+  /// A tiny part of the viscous time, or as much more as the motions need to rise above round-off.
+  [[nodiscard]] double step_that_resolves_motions(const Mesh<D>& mesh) const {
+    double cell = HUGE_VAL;
+    for (int index = 0; index < count(mesh.cells()); ++index) {
+      cell = std::min(cell, mesh.cell_size(index));
+    }
+    double time_step = 1e-7 * cell * cell / viscosity_;
+    const auto is_lost = [&](const Body<D>& body) {
+      const Pose<D> now = pose_of(body.motion, 0, time_step);
+      const Pose<D> later = pose_of(body.motion, time_step, time_step);
+      const double shift = (later.displacement - now.displacement).norm();
+      const double turn = (later.rotation - now.rotation).norm();
+      return !parts_of(body.motion).bounds && shift <= 1e-6 * now.displacement.norm() && turn <= 1e-6;
+    };
+    for (int tries = 0; tries < 20 && std::ranges::any_of(problem.bodies, is_lost); ++tries) {
+      time_step *= 4;
+    }
+    return std::max(time_step, std::numeric_limits<double>::min());
+  }
+
+  double viscosity_;
+  double steady_step_;  ///< stands in for the time step where motions are differenced; 0 in a run in time
+};
+
+template <int D>
+Physics<D>::Physics(Problem<D> given, const Mesh<D>& mesh, const Mesh<D>& glued, double time_step)
+    : users_problem(std::move(given)),
+      periodic(periodic_sides(users_problem)),
+      flush_sides(find_flush_sides(mesh, users_problem, time_step)),
+      problem(with_repeated_bodies(
+          glued, with_flush_sides(flush_sides.kept, with_smoothed_outlines(mesh, users_problem)))),
+      free_bodies(free_bodies_of(glued, problem.bodies)),
+      viscosity_(problem.fluid.viscosity / problem.fluid.density),
+      steady_step_(time_step > 0 ? 0 : step_that_resolves_motions(mesh)) {}
+
+}  // namespace ghostflow::detail

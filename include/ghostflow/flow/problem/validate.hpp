@@ -1,0 +1,113 @@
+#pragma once
+
+#include <algorithm>
+#include <ghostflow/core/error.hpp>
+#include <ghostflow/flow/problem/periodic.hpp>
+#include <ghostflow/flow/problem/problem.hpp>
+#include <ghostflow/flow/problem/settings.hpp>
+#include <ghostflow/flow/problem/validate_dynamics.hpp>
+#include <ghostflow/mesh/mesh.hpp>
+#include <string>
+#include <variant>
+#include <vector>
+
+namespace ghostflow::detail {
+
+inline bool contains(const std::vector<std::string>& names, const std::string& name) {
+  return std::find(names.begin(), names.end(), name) != names.end();
+}
+
+inline void validate(const Settings& settings, bool steady) {
+  if (!steady) {
+    require_positive("The time step", settings.time_step);
+  }
+  require_not_negative("The reference speed", settings.reference_speed.value_or(0));
+  require_not_negative("The wall speed", settings.wall_speed.value_or(0));
+  require_positive("The contact gap", settings.contact_gap.value_or(1));
+  if (settings.start_substeps < 1 || settings.start_substeps > 1000) {
+    fail("start_substeps is {}: give a number from 1 to 1000.", settings.start_substeps);
+  }
+  if (!std::isfinite(settings.tolerance) || settings.tolerance < 1e-13 || settings.tolerance > 1e-2) {
+    fail("The tolerance is {}: give a number from 1e-13 to 1e-2.", settings.tolerance);
+  }
+}
+
+/// A likely cause for a message, if the mesh names no boundary at all.
+template <int D>
+const char* hint_at_lost_names(const Mesh<D>& mesh) {
+  return mesh.boundary_names() == std::vector<std::string>{"unnamed"}
+             ? " A Gmsh file has no names if it has no physical groups of facets, or was saved as MSH 2.2 "
+               "with "
+               "Mesh.SaveAll (-save_all), which drops them. Save it without SaveAll, or as MSH 4.1."
+             : "";
+}
+
+template <int D>
+void require_boundary(const Mesh<D>& mesh, const std::string& name) {
+  if (!contains(mesh.boundary_names(), name)) {
+    fail("The mesh has no boundary \"{}\". Its boundaries are {}.{}", name,
+         quoted_list(mesh.boundary_names()), hint_at_lost_names(mesh));
+  }
+}
+
+template <int D>
+void validate_periodic_sides(const Problem<D>& problem, const Mesh<D>& mesh) {
+  std::vector<std::string> taken;
+  for (const Boundary<D>& boundary : problem.boundaries) {
+    if (!std::holds_alternative<Periodic>(boundary.condition)) {
+      taken.push_back(boundary.name);
+    }
+  }
+  const std::vector<SidePair> pairs = periodic_sides(problem);
+  for (const SidePair& pair : pairs) {
+    for (const std::string& name : pair) {
+      require_boundary(mesh, name);
+      if (contains(taken, name)) {
+        fail("The boundary \"{}\" is periodic, and has another condition or partner too. Give it one.", name);
+      }
+      taken.push_back(name);
+    }
+  }
+  if (count(pairs) > D) {
+    fail("There are {} pairs of periodic sides. Give at most {}, each with its own direction.", pairs.size(),
+         D);
+  }
+}
+
+template <int D>
+void validate(const Problem<D>& problem, const Mesh<D>& mesh, bool steady) {
+  require_positive("The fluid's density", problem.fluid.density);
+  require_positive("The fluid's viscosity", problem.fluid.viscosity);
+  std::vector<std::string> seen;
+  for (const Boundary<D>& boundary : problem.boundaries) {
+    require_boundary(mesh, boundary.name);
+    if (contains(seen, boundary.name)) {
+      fail("The boundary \"{}\" has two conditions. Give it one.", boundary.name);
+    }
+    seen.push_back(boundary.name);
+  }
+  validate_periodic_sides(problem, mesh);
+  seen = mesh.boundary_names();
+  for (const Body<D>& body : problem.bodies) {
+    if (body.name.empty() || contains(seen, body.name)) {
+      fail("A body is named \"{}\". Give each a name that is not empty and not among {}.", body.name,
+           quoted_list(seen));
+    }
+    seen.push_back(body.name);
+    if (parts_of(body.shape).level_sets.empty()) {
+      fail("The body \"{}\" has no shape. Give it one, such as ball() or a level set.", body.name);
+    }
+    if (body.dynamics) {
+      validate_dynamics(body, *body.dynamics, steady);
+    }
+    if (changes_shape(body) && !body.wall_velocity) {
+      fail(
+          "The shape of \"{}\" changes with time, so no motion gives its wall's velocity. Set its "
+          "wall_velocity.",
+          body.name);
+    }
+    require_finite("A body's centre", centre_of(body));
+  }
+}
+
+}  // namespace ghostflow::detail

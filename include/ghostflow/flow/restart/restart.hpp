@@ -1,0 +1,231 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <ghostflow/flow/model/spaces.hpp>
+#include <ghostflow/flow/problem/physics.hpp>
+#include <ghostflow/flow/restart/run_identity.hpp>
+#include <ghostflow/flow/restart/saved_run.hpp>
+#include <ghostflow/flow/rigid/body_step.hpp>
+#include <ghostflow/flow/state/loads.hpp>
+#include <ghostflow/flow/state/run_state.hpp>
+#include <memory>
+#include <numeric>
+#include <span>
+#include <utility>
+#include <vector>
+
+namespace ghostflow::detail {
+
+/// Turns the state of a run into a SavedRun, and back. It refuses one that is from another run.
+template <int D>
+class Restart {
+ public:
+  using Numbers = SavedRun::Numbers;
+
+  /// The saved order is that in which the mesh's cells first meet their nodes.
+  Restart(const Physics<D>& physics, const Discretisation<D>& discretisation)
+      : physics_(&physics), discretisation_(&discretisation), spaces_(&discretisation.spaces) {
+    const Spaces<D>& spaces = *spaces_;
+    Eigen::VectorXd from_one = Eigen::VectorXd::Zero(spaces.layout.size());
+    place_nodes(spaces.velocity, 0, D, from_one);
+    place_nodes(spaces.pressure, spaces.layout.velocity_size(), 1, from_one);
+    spaces.owners.share(from_one);
+    for (int unknown = 0; unknown < spaces.layout.fluid_size(); ++unknown) {
+      if (from_one[unknown] > 0) {
+        places_.push_back({unknown, static_cast<int>(from_one[unknown]) - 1});
+      }
+    }
+  }
+
+  [[nodiscard]] SavedRun save(const RunState<D>& run) const;
+
+  [[nodiscard]] RunState<D> load(const SavedRun& saved, const Settings& settings) const;
+
+ private:
+  struct Place {
+    int unknown;
+    int saved;
+  };
+
+  /// Numbers the own nodes' unknowns from one, after those that are placed already.
+  void place_nodes(const Space<D>& space, int first, int components, Eigen::VectorXd& from_one) {
+    const Part& part = spaces_->part();
+    const auto for_each_own_node = [&](const auto& visit) {
+      for (int cell = 0; cell < spaces_->cells(); ++cell) {
+        for (const int node : space.nodes(cell)) {
+          for (int c = 0; c < components && part.owns(cell) && space.cells_around(node)[0] == cell; ++c) {
+            visit(part.whole(cell), first + node * components + c);
+          }
+        }
+      }
+    };
+    Numbers before(spaces_->whole_mesh.cells().size() + 1);
+    for_each_own_node([&](int cell, int) { ++before[cell + 1]; });
+    spaces_->ranks.add_up(before);
+    before[0] = size_;
+    std::partial_sum(before.begin(), before.end(), before.begin());
+    size_ = static_cast<int>(before.back());
+    for_each_own_node([&](int cell, int unknown) { from_one[unknown] = ++before[cell]; });
+  }
+
+  /// Version 1 has the whole pressure.
+  void take_out_potential(const Level<D>& level, Eigen::VectorXd& state) const {
+    for (int node = 0; node < spaces_->pressure.size(); ++node) {
+      const auto around = spaces_->pressure.cells_around(node);
+      const auto cell =
+          std::ranges::find_if(around, [&](int c) { return level.active.pressure_cells[c] != 0; });
+      if (cell != around.end()) {
+        state[spaces_->layout.pressure(node)] -=
+            level.potential.pressure(*cell, spaces_->pressure.position(node));
+      }
+    }
+  }
+
+  void require_sound_counts(const SavedRun& saved) const {
+    const bool counts_fit =
+        saved.steps_at_origin >= 0 && saved.steps >= saved.steps_at_origin && saved.steps < 2'000'000'000;
+    if (saved.states.empty() || saved.states.size() > History<D>::kept || !counts_fit ||
+        !(saved.time_step > 0)) {
+      fail_as_damaged();
+    }
+    require_size(saved.speeds, 2 * Speeds<D>::saved_size(count(physics_->problem.bodies), saved.version));
+  }
+
+  /// Only the first rank keeps it, since that alone writes.
+  template <class Vector>
+  [[nodiscard]] Numbers in_saved_order(const Vector& vector) const {
+    Numbers values(size_);
+    for (const auto& [unknown, saved] : places_) {
+      values[saved] = spaces_->owners.owns(unknown) ? vector[unknown] : 0;
+    }
+    spaces_->ranks.add_up(values);
+    return spaces_->ranks.is_first() ? std::move(values) : Numbers();
+  }
+
+  [[nodiscard]] Eigen::VectorXd vector_of(const Numbers& values) const {
+    require_size(values, size_);
+    Eigen::VectorXd vector = Eigen::VectorXd::Zero(spaces_->layout.size());
+    for (const auto& [unknown, saved] : places_) {
+      vector[unknown] = values[saved];
+    }
+    return vector;
+  }
+
+  static Numbers pack(const BodyStates& bodies) {
+    Numbers values;
+    for (const BodyState& body : bodies) {
+      for (const Rigid& part : {body.coordinates, body.velocity, body.momentum, body.contact}) {
+        values.insert(values.end(), part.begin(), part.end());
+      }
+      values.insert(values.end(), body.orientation.coeffs().begin(), body.orientation.coeffs().end());
+    }
+    return values;
+  }
+
+  [[nodiscard]] BodyStates bodies_of(const Numbers& values) const {
+    constexpr int each = 28;
+    require_size(values, each * physics_->free_bodies.size());
+    BodyStates bodies;
+    for (int first = 0; first < count(values); first += each) {
+      const double* at = &values[first];
+      bodies.push_back(
+          {Rigid(at), Rigid(at + 6), Rigid(at + 12), Rigid(at + 18), Eigen::Quaterniond(at + 24)});
+    }
+    return bodies;
+  }
+
+  [[nodiscard]] SavedRun::State pack(const typename History<D>::State& state) const {
+    const Numbers known = in_saved_order(state.is_known);
+    return {state.time,
+            state.time_step,
+            in_saved_order(state.values),
+            {known.begin(), known.end()},
+            pack(state.bodies)};
+  }
+
+  [[nodiscard]] typename History<D>::State state_of(const SavedRun::State& saved) const {
+    require_size(saved.known, size_);
+    typename History<D>::State state{saved.time,
+                                     saved.time_step,
+                                     vector_of(saved.values),
+                                     std::vector<char>(spaces_->layout.size(), 1),
+                                     {},
+                                     bodies_of(saved.bodies)};
+    for (const Place& place : places_) {
+      if (saved.known[place.saved] == 0) {
+        state.is_known[place.unknown] = 0;
+        state.missing.push_back(place.unknown);
+      }
+    }
+    return state;
+  }
+
+  const Physics<D>* physics_;
+  const Discretisation<D>* discretisation_;
+  const Spaces<D>* spaces_;
+  std::vector<Place> places_;
+  int size_ = 0;  ///< of a saved vector
+};
+
+template <int D>
+SavedRun Restart<D>::save(const RunState<D>& run) const {
+  const Solution<D>& solution = run.solution;
+  SavedRun saved{.steps = run.steps,
+                 .steps_at_origin = run.steps_at_origin,
+                 .origin = run.origin,
+                 .time_step = run.time_step,
+                 .placed_bodies = pack(solution.predicted),
+                 .mass = solution.mass,
+                 .earlier = in_saved_order(solution.history)};
+  RunIdentity<D>(*physics_, *discretisation_).mark(saved, solution.level->placement);
+  solution.level->speeds.append_to(saved.speeds);
+  run.speeds.append_to(saved.speeds);
+  for (int age = 0; age < run.history.size(); ++age) {
+    saved.states.push_back(pack(run.history[age]));
+  }
+  return saved;
+}
+
+template <int D>
+RunState<D> Restart<D>::load(const SavedRun& saved, const Settings& settings) const {
+  const RunIdentity<D> identity(*physics_, *discretisation_);
+  identity.require_same_run(saved);
+  require_sound_counts(saved);
+  std::vector<typename History<D>::State> states(saved.states.size());
+  std::ranges::transform(saved.states, states.begin(),
+                         [&](const SavedRun::State& state) { return state_of(state); });
+  const double time = states[0].time;
+  const BodyStates predicted = bodies_of(saved.placed_bodies);
+  Placement<D> placement(*physics_, *discretisation_, time,
+                         BodyStep<D>(*physics_, *spaces_, time, predicted, saved.time_step).poses());
+  identity.require_same_walls(saved, placement);
+  const auto speeds = [&](int half) {
+    const std::span<const double> numbers = std::span(saved.speeds).subspan(half * saved.speeds.size() / 2);
+    return saved.version > 1 ? Speeds<D>(settings, count(physics_->problem.bodies), numbers)
+                             : Speeds<D>::from_version_1(settings, numbers, placement, saved.time_step);
+  };
+  const std::array both{speeds(0), speeds(1)};
+  const auto level = std::make_shared<Level<D>>(std::move(placement), both[0]);
+  for (int age = 0; saved.version == 1 && age < count(states); ++age) {
+    take_out_potential(*level, states[age].values);
+  }
+  Solution<D> solution{.level = level,
+                       .state = states[0].values,
+                       .history = vector_of(saved.earlier),
+                       .mass = saved.mass,
+                       .loads = {},
+                       .bodies = states[0].bodies,
+                       .predicted = predicted};
+  solution.set_body_velocities(*level);
+  solution.loads = body_loads(solution);
+  return {.steps = static_cast<int>(saved.steps),
+          .time_step = saved.time_step,
+          .origin = saved.origin,
+          .steps_at_origin = static_cast<int>(saved.steps_at_origin),
+          .speeds = both[1],
+          .solution = std::move(solution),
+          .history = History<D>(std::move(states), level)};
+}
+
+}  // namespace ghostflow::detail

@@ -1,0 +1,286 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <ghostflow/core/error.hpp>
+#include <ghostflow/flow/model/spaces.hpp>
+#include <ghostflow/flow/problem/free_body.hpp>
+#include <ghostflow/flow/problem/physics.hpp>
+#include <ghostflow/flow/state/body_state.hpp>
+#include <ghostflow/flow/state/history.hpp>
+#include <span>
+#include <variant>
+#include <vector>
+
+namespace ghostflow::detail {
+
+/// Takes the free bodies to a new time level. The mesh is cut where extrapolated velocities put them, which
+/// errs by Δt³. The velocities themselves are then solved for with the fluid, so that no added mass can make
+/// the coupling unstable.
+template <int D>
+class BodyStep {
+ public:
+  /// At t = 0, or for steady flow.
+  BodyStep(const Physics<D>& physics, const Spaces<D>& spaces, double time_step)
+      : physics_(&physics), spaces_(&spaces) {
+    for (const FreeBody<D>& free : physics.free_bodies) {
+      Prediction& next = predictions_.emplace_back();
+      next.state.velocity = rigid(free.dynamics.velocity, free.dynamics.angular_velocity);
+      constrain(free, time_step, next);
+    }
+    place(time_step);
+  }
+
+  /// `beta` has the time scheme's coefficients.
+  BodyStep(const Physics<D>& physics, const Spaces<D>& spaces, const History<D>& history, double time,
+           std::span<const double> beta, double time_step)
+      : physics_(&physics), spaces_(&spaces), time_(time), rate_(beta[0]) {
+    for (int i = 0; i < count(physics.free_bodies); ++i) {
+      Prediction& next = predictions_.emplace_back();
+      next.state = next.last = history[0].bodies[i];
+      if (history.size() > 1) {
+        next.state.velocity += (time - history[0].time) / (history[0].time - history[1].time) *
+                               (next.last.velocity - history[1].bodies[i].velocity);
+      }
+      next.state.coordinates = next.state.velocity / rate_;
+      for (int age = 0; age + 1 < count(beta); ++age) {
+        next.state.coordinates -= beta[age + 1] / rate_ * history[age].bodies[i].coordinates;
+        next.earlier_momenta += beta[age + 1] * history[age].bodies[i].momentum;
+      }
+      constrain(physics.free_bodies[i], time_step, next);
+    }
+    place(time_step);
+  }
+
+  /// For its poses alone, from what predicted() gave, perhaps in an earlier run.
+  BodyStep(const Physics<D>& physics, const Spaces<D>& spaces, double time, const BodyStates& predicted,
+           double time_step)
+      : physics_(&physics), spaces_(&spaces), time_(time) {
+    for (int i = 0; i < count(predicted); ++i) {
+      predictions_.emplace_back().state = predicted[i];
+      require_no_jump(physics.free_bodies[i], time_step, predicted[i]);
+    }
+    place(time_step);
+  }
+
+  [[nodiscard]] BodyStates predicted() const {
+    BodyStates states(predictions_.size());
+    std::ranges::transform(predictions_, states.begin(), &Prediction::state);
+    return states;
+  }
+
+  /// Of all bodies, free or not.
+  [[nodiscard]] const std::vector<Pose<D>>& poses() const { return poses_; }
+
+  [[nodiscard]] BodyEquations equations() const {
+    const int size = spaces_->layout.rigid_unknowns;
+    const double density = physics_->density();
+    BodyEquations all{Eigen::MatrixXd::Zero(size, size), Eigen::VectorXd::Zero(size)};
+    for (int i = 0; i < count(predictions_); ++i) {
+      const FreeBody<D>& free = physics_->free_bodies[i];
+      const auto [matrix, load] = newton_euler(free, predictions_[i]);
+      for (const RigidUnknown& row : free.unknowns) {
+        all.load[row.index] = row.scale * load[row.component] / density;
+        for (const RigidUnknown& column : free.unknowns) {
+          all.matrix(row.index, column.index) =
+              row.scale * column.scale * matrix(row.component, column.component) / density;
+        }
+      }
+    }
+    return all;
+  }
+
+  /// The diagonal of the equations, with a guess at the fluid's added mass and drag.
+  [[nodiscard]] Eigen::VectorXd rough_resistance(const BodyEquations& laws) const {
+    Eigen::VectorXd resistance = laws.matrix.diagonal();
+    for (const FreeBody<D>& free : physics_->free_bodies) {
+      for (const RigidUnknown& unknown : free.unknowns) {
+        resistance[unknown.index] += rate_ * std::abs(free.volume) + free.rough_drag(physics_->viscosity());
+      }
+    }
+    return resistance;
+  }
+
+  /// The contacts' last push on each unknown, in the units of the equations.
+  [[nodiscard]] Eigen::VectorXd last_contact() const {
+    Eigen::VectorXd push(spaces_->layout.rigid_unknowns);
+    for (int i = 0; i < count(predictions_); ++i) {
+      for (const auto& [component, index, scale] : physics_->free_bodies[i].unknowns) {
+        push[index] = scale * predictions_[i].last.contact[component] / physics_->density();
+      }
+    }
+    return push;
+  }
+
+  /// The states, given the unknowns and the contacts' push on them.
+  [[nodiscard]] BodyStates corrected(const Eigen::VectorXd& unknowns, const Eigen::VectorXd& push) const {
+    BodyStates states;
+    for (int i = 0; i < count(predictions_); ++i) {
+      const FreeBody<D>& free = physics_->free_bodies[i];
+      const BodyState& predicted = predictions_[i].state;
+      BodyState& state = states.emplace_back(predicted);
+      for (const auto& [component, index, scale] : free.unknowns) {
+        state.velocity[component] += scale * unknowns[index];
+        state.coordinates[component] += rate_ > 0 ? scale * unknowns[index] / rate_ : 0;
+        state.contact[component] = physics_->density() * push[index] / scale;
+      }
+      state.orientation = turned(predicted, state.coordinates);
+      state.momentum = momentum(free, predicted, state.velocity);
+    }
+    return states;
+  }
+
+ private:
+  struct Prediction {
+    BodyState state;
+    BodyState last;
+    Rigid earlier_momenta = Rigid::Zero();  ///< their part of the momentum's derivative
+  };
+
+  struct Law {
+    Mat<6> matrix = Mat<6>::Zero();
+    Rigid load = Rigid::Zero();
+  };
+
+  /// Turning by each step's share of ∫ ω is of second order, also where the axis changes.
+  static Eigen::Quaterniond turned(const BodyState& from, const Rigid& coordinates) {
+    return (quaternion_of((coordinates - from.coordinates).tail<3>()) * from.orientation).normalized();
+  }
+
+  static Vec<3> arm_to(const Vec<3>& point, const FreeBody<D>& free, const BodyState& state) {
+    return state.orientation * (point - free.centre);
+  }
+
+  static Rigid momentum(const FreeBody<D>& free, const BodyState& state, const Rigid& velocity) {
+    const Vec<3> spin = velocity.tail<3>();
+    const Vec<3> of_mass = velocity.head<3>() + cross(spin, arm_to(free.centre_of_mass, free, state));
+    return rigid(Vec<3>(free.mass * of_mass),
+                 state.orientation * Vec<3>(free.inertia * (state.orientation.conjugate() * spin)));
+  }
+
+  /// Sets the components that forces do not move, and the orientation.
+  void constrain(const FreeBody<D>& free, double time_step, Prediction& next) const {
+    const Pose<D> given = physics_->given_pose(free.body, time_, time_step);
+    const Vec<D> centre = free.centre.template head<D>();
+    const Vec<D> arm = given.rotation * (centre - given.pivot);
+    const Rigid coordinates = rigid(Vec<D>(given.to_world(centre) - centre), given.angle);
+    const Rigid velocity =
+        rigid(Vec<D>(given.velocity + skew(given.angular_velocity) * arm), given.angular_velocity);
+    const auto is_prescribed = [](const Freedom& freedom) {
+      return std::holds_alternative<Prescribed>(freedom);
+    };
+    for (int component = 0; component < count(free.freedoms); ++component) {
+      if (const Freedom& freedom = free.freedoms[component]; !is_moved_by_forces(freedom)) {
+        next.state.coordinates[component] = is_prescribed(freedom) ? coordinates[component] : 0;
+        next.state.velocity[component] = is_prescribed(freedom) ? velocity[component] : 0;
+      }
+    }
+    next.state.orientation = std::all_of(free.freedoms.begin() + 3, free.freedoms.end(), is_prescribed)
+                                 ? quaternion_of(coordinates.tail<3>())
+                                 : turned(next.last, next.state.coordinates);
+  }
+
+  /// A freedom that has since been fixed or prescribed would put the body elsewhere at once.
+  void require_no_jump(const FreeBody<D>& free, double time_step, const BodyState& state) const {
+    Prediction held{.state = state, .last = state};
+    constrain(free, time_step, held);
+    const Rigid jump = held.state.coordinates - state.coordinates;
+    if (jump.head<3>().norm() + free.radius * jump.tail<3>().norm() > 0.01 * spaces_->smallest_cell) {
+      fail(
+          "At its time, t = {:g}, \"{}\" stood elsewhere than its fixed or prescribed freedoms now put it. "
+          "Go on with "
+          "the same freedoms, or start a new run.",
+          time_, physics_->problem.bodies[free.body].name);
+    }
+  }
+
+  void place(double time_step) {
+    for (int index = 0; index < count(physics_->problem.bodies); ++index) {
+      const Body<D>& body = physics_->problem.bodies[index];
+      if (const double last = parts_of(body.motion).last_time; time_ > last + 1e-6 * time_step) {
+        fail(
+            "The motion of \"{}\" is known up to t = {:g}, and the step ends at {:g}. Lengthen its table, or "
+            "end sooner.",
+            body.name, last, time_);
+      }
+      poses_.push_back(physics_->given_pose(index, time_, time_step));
+    }
+    for (int i = 0; i < count(predictions_); ++i) {
+      const FreeBody<D>& free = physics_->free_bodies[i];
+      const BodyState& state = predictions_[i].state;
+      Pose<D>& pose = poses_[free.body];
+      pose.pivot = free.centre.template head<D>();
+      pose.displacement = state.coordinates.head<D>();
+      pose.velocity = state.velocity.head<D>();
+      pose.angular_velocity = spin_of<D>(state.velocity.tail<3>());
+      pose.rotation = state.orientation.toRotationMatrix().topLeftCorner<D, D>();
+      if (pose.tile) {
+        pose.tile->middle = arm_to(free.centroid, free, state).template head<D>();
+      }
+    }
+  }
+
+  /// On a unit of the body's mass, and about its centre. What the force's variation adds to its value at the
+  /// centre of mass is that of a uniform body.
+  [[nodiscard]] Rigid body_force_on(const FreeBody<D>& free, const BodyState& state) const {
+    const Mesh<D>& mesh = spaces_->mesh;
+    const Tile<D> tile(periods_of(mesh), (mesh.lower() + mesh.upper()) / 2);
+    const auto force_at = [&](const Vec<3>& point) {
+      const Vec<D> x =
+          (free.centre + state.coordinates.head<3>() + arm_to(point, free, state)).template head<D>();
+      return acting_at(
+          arm_to(point, free, state),
+          in_space(checked_value(*physics_->problem.body_force, tile.wrap(x), time_, "body force")));
+    };
+    Rigid load = force_at(free.centre_of_mass);
+    const Rigid at_centroid = free.mean_rule.empty() ? load : force_at(free.centroid);
+    for (const auto& [point, weight] : free.mean_rule) {
+      load += weight * (force_at(point) - at_centroid);
+    }
+    return load;
+  }
+
+  /// About the centre. The fluid's body force acts on the body's mass too.
+  [[nodiscard]] Rigid outside_load(const FreeBody<D>& free, const BodyState& state) const {
+    const Problem<D>& problem = physics_->problem;
+    const Vec<3> gravity = in_space(free.dynamics.gravity);
+    const Vec<3> to_mass = arm_to(free.centre_of_mass, free, state);
+    const Rigid given = rigid(free.dynamics.force(time_), free.dynamics.torque(time_));
+    if (!given.allFinite()) {
+      fail("The outside force or torque on \"{}\" is not finite at t = {:g}. Make it finite there.",
+           problem.bodies[free.body].name, time_);
+    }
+    const Rigid pull = problem.body_force ? body_force_on(free, state) : Rigid::Zero();
+    return given + free.mass * (pull + acting_at(to_mass, gravity)) -
+           acting_at(arm_to(free.centroid, free, state), problem.fluid.density * free.volume * gravity);
+  }
+
+  /// The time scheme differences the momenta in space, so the gyroscopic terms need no code of their own.
+  [[nodiscard]] Law newton_euler(const FreeBody<D>& free, const Prediction& next) const {
+    const BodyState& state = next.state;
+    const auto about_centre = [&](const Rigid& change) -> Rigid {
+      return acting_at(arm_to(free.centre_of_mass, free, state), change.head<3>()) +
+             rigid(Vec<3>(Vec<3>::Zero()), Vec<3>(change.tail<3>()));
+    };
+    Law law{.load = outside_load(free, state) -
+                    about_centre(rate_ * momentum(free, state, state.velocity) + next.earlier_momenta)};
+    for (int i = 0; i < count(free.freedoms); ++i) {
+      law.matrix.col(i) = about_centre(rate_ * momentum(free, state, Rigid::Unit(i)));
+      if (const auto* spring = std::get_if<Spring>(&free.freedoms[i])) {
+        law.matrix(i, i) += spring->damping + (rate_ > 0 ? spring->stiffness / rate_ : 0);
+        law.load[i] -=
+            spring->stiffness * (state.coordinates[i] - spring->rest) + spring->damping * state.velocity[i];
+      }
+    }
+    return law;
+  }
+
+  const Physics<D>* physics_;
+  const Spaces<D>* spaces_;
+  double time_ = 0;
+  double rate_ = 0;  ///< the coefficient of the new value in a time derivative
+  std::vector<Prediction> predictions_;
+  std::vector<Pose<D>> poses_;
+};
+
+}  // namespace ghostflow::detail

@@ -1,0 +1,252 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <ghostflow/flow/level/placement.hpp>
+#include <ghostflow/flow/model/outer_boundary.hpp>
+#include <ghostflow/flow/model/spaces.hpp>
+#include <ghostflow/flow/problem/physics.hpp>
+#include <ghostflow/flow/rigid/contact_law.hpp>
+#include <ghostflow/flow/rigid/starting_overlaps.hpp>
+#include <ghostflow/mesh/closest_point.hpp>
+#include <optional>
+#include <set>
+#include <utility>
+#include <vector>
+
+namespace ghostflow::detail {
+
+/// Finds where a free body is about to touch another body, or a boundary with a Velocity or Slip. There the
+/// two may close only at a speed that falls to zero with the gap that is left.
+template <int D>
+class ContactSearch {
+ public:
+  /// Left out, the `gap` at which bodies stop is half a cell. `speed` is the larger of U and V.
+  ContactSearch(const Placement<D>& placement, const StartingOverlaps<D>& overlaps, std::optional<double> gap,
+                double speed, double time_step)
+      : placement_(&placement),
+        physics_(&placement.physics()),
+        spaces_(&placement.spaces()),
+        overlaps_(&overlaps),
+        whole_(&spaces_->whole_mesh),
+        gap_(gap),
+        speed_(speed),
+        time_step_(time_step),
+        free_of_(physics_->problem.bodies.size()) {
+    for (const FreeBody<D>& free : physics_->free_bodies) {
+      free_of_[free.body] = &free;
+    }
+  }
+
+  [[nodiscard]] std::vector<Contact> find() const {
+    std::vector<Contact> contacts;
+    if (spaces_->layout.rigid_unknowns == 0) {
+      return contacts;
+    }
+
+    const std::vector<int> facets = facets_near_bodies();
+    for (const CutCell<D>& cut : placement_->domain.cuts()) {
+      if (!spaces_->part().owns(cut.cell)) {
+        continue;
+      }
+      const Nearby nearby = nearby_obstacles(cut.cell, facets);
+      for (const WallPiece<D>& wall : cut.walls) {
+        for (int corner = 0; corner < D && !(nearby.bodies.size() < 2 && nearby.facets.empty()); ++corner) {
+          const Vec<D> x = AffineMap<D>(spaces_->mesh, cut.cell).position(wall.corners[corner]);
+          add_contacts({cut, placement_->body_of(wall), x}, nearby, contacts);
+        }
+      }
+    }
+    return gather(spaces_->ranks, contacts);
+  }
+
+ private:
+  /// A gap closes over at least this many steps, so that extrapolation cannot carry a body across it.
+  static constexpr double braking_steps = 3;
+  /// Bodies that are too close part at no more than this share of the speed.
+  static constexpr double parting_share = 0.05;
+  static constexpr double facing = StartingOverlaps<D>::facing;
+
+  struct WallPoint {
+    const CutCell<D>& cut;
+    int body;
+    Vec<D> x;
+  };
+  struct Nearby {
+    std::vector<int> bodies;
+    std::vector<int> facets;
+  };
+  struct Obstacle {
+    int index;  ///< a body, or -1 for the mesh's boundary
+    double distance;
+    Vec<D> normal;  ///< out of it
+  };
+
+  [[nodiscard]] double least_gap(int cell) const { return gap_.value_or(spaces_->mesh.cell_size(cell) / 2); }
+
+  /// Beyond this gap, walls may close at twice the speed.
+  [[nodiscard]] double reach(int cell) const {
+    return least_gap(cell) + 2 * std::max(least_gap(cell), braking_steps * time_step_ * speed_);
+  }
+
+  [[nodiscard]] std::vector<int> facets_near_bodies() const {
+    std::vector<int> facets;
+    for (const int facet : placement_->outer().wall_facets) {
+      const Facet<D>& side = spaces_->mesh.facets()[facet];
+      const double far = reach(side.cells[0]) + 2 * reach_size(spaces_->mesh, side.cells[0]);
+      if (std::abs(placement_->level_sets().distance(side.vertices[0])) < far &&
+          spaces_->part().owns(side.cells[0])) {
+        facets.push_back(whole_facet(*whole_, spaces_->mesh, facet));
+      }
+    }
+    return spaces_->ranks.gather(std::move(facets));
+  }
+
+  [[nodiscard]] Nearby nearby_obstacles(int cell, const std::vector<int>& facets) const {
+    const Mesh<D>& mesh = spaces_->mesh;
+    const int vertex = mesh.cells()[cell][0];
+    const double far = reach(cell) + 2 * reach_size(mesh, cell);
+    Nearby nearby;
+    for (int body = 0; body < count(free_of_); ++body) {
+      if (placement_->level_sets().body_distance(body, vertex) > -far) {
+        nearby.bodies.push_back(body);
+      }
+    }
+    for (const int facet : facets) {
+      const Facet<D>& side = whole_->facets()[facet];
+      const double apart = (whole_->vertices()[side.vertices[0]] - mesh.vertices()[vertex]).norm();
+      if (apart < far || apart < far + 2 * reach_size(*whole_, side.cells[0])) {
+        nearby.facets.push_back(facet);
+      }
+    }
+    return nearby;
+  }
+
+  [[nodiscard]] PlacedShape<D> shape_of(int body, int cell) const {
+    return {physics_->problem.bodies[body].shape, placement_->unsplit.pose(body), placement_->time,
+            spaces_->mesh.cell_size(cell)};
+  }
+
+  void add_contacts(const WallPoint& point, const Nearby& nearby, std::vector<Contact>& contacts) const {
+    const bool is_free = free_of_[point.body] != nullptr;
+    for (const int other : nearby.bodies) {
+      if (other != point.body && (is_free || free_of_[other] != nullptr) &&
+          !overlaps_->are_joined(point.body, other)) {
+        const PlacedShape<D> shape = shape_of(other, point.cut.cell);
+        add_contact(point, {other, -shape.distance(point.x), -shape.normal(point.x)}, contacts);
+      }
+    }
+    Obstacle nearest{-1, HUGE_VAL, Vec<D>::Zero()};
+    for (const int facet : nearby.facets) {
+      if (!is_free || overlaps_->is_rooted(point.body, *whole_, facet)) {
+        continue;
+      }
+      const Facet<D>& side = whole_->facets()[facet];
+      const Vec<D> away = point.x - closest_point(*whole_, side, point.x);
+      if (away.norm() < nearest.distance) {
+        const bool touches = away.norm() < 1e-6 * whole_->cell_size(side.cells[0]);
+        nearest = {-1, away.norm(),
+                   touches ? StartingOverlaps<D>::inward_normal(*whole_, facet) : away.normalized()};
+      }
+    }
+    add_contact(point, nearest, contacts);
+  }
+
+  /// The part of a direction that lies along the wall's own normals at a point. A push along it gives a round
+  /// body no torque, wherever the point lies. At an edge or a corner there are two normals or more.
+  [[nodiscard]] Vec<D> along_own_normals(const WallPoint& point, const Vec<D>& direction) const {
+    Mat<D> across = Mat<D>::Identity();
+    std::set<int> level_sets;
+    Vec<D> normal = Vec<D>::Zero();
+    for (const WallPiece<D>& wall : point.cut.walls) {
+      if (placement_->body_of(wall) == point.body && level_sets.insert(wall.level_set).second) {
+        normal = placement_->unsplit[wall.level_set].normal(point.x, spaces_->mesh.cell_size(point.cut.cell));
+        if (const Vec<D> rest = across * normal; rest.norm() > 0.01) {
+          across -= rest * rest.transpose() / rest.squaredNorm();
+        }
+      }
+    }
+    const bool faces_away = level_sets.size() == 1 && normal.dot(direction) < 0;
+    return faces_away ? Vec<D>::Zero() : Vec<D>(direction - across * direction);
+  }
+
+  /// The normal where two bodies are nearest, from their normals and curvatures a little beside. Either's own
+  /// would push sideways, as if the wall were rough.
+  [[nodiscard]] Vec<D> common_normal(const WallPoint& point, const Obstacle& obstacle,
+                                     const Vec<D>& own) const {
+    const Vec<D> misfit = own.normalized() - obstacle.normal;
+    if (misfit.norm() < 1e-6) {
+      return obstacle.normal;
+    }
+    const Vec<D> step = 0.05 * spaces_->mesh.cell_size(point.cut.cell) * misfit.normalized();
+    const auto bend_of = [&](int body) {
+      const PlacedShape<D> shape = shape_of(body, point.cut.cell);
+      return (shape.normal(point.x - step) - shape.normal(point.x + step)).dot(misfit.normalized());
+    };
+    const double other = bend_of(obstacle.index);
+    const double both = other + bend_of(point.body);
+    return both > 0.1 * std::abs(other) + 1e-6 ? (obstacle.normal + other / both * misfit).normalized()
+                                               : obstacle.normal;
+  }
+
+  void add_contact(const WallPoint& point, const Obstacle& obstacle, std::vector<Contact>& contacts) const {
+    const int cell = point.cut.cell;
+    if (obstacle.distance > reach(cell)) {
+      return;
+    }
+    Vec<D> own = along_own_normals(point, obstacle.normal);
+    if (own.norm() < facing) {
+      // The wall may have an edge here that no level set shows. Another body's own points would meet that.
+      if (obstacle.index >= 0 || own.isZero(0)) {
+        return;
+      }
+      own = obstacle.normal;
+    }
+    const Vec<D> common = obstacle.index >= 0 ? common_normal(point, obstacle, own) : obstacle.normal;
+    // The point lies on the flat cut, a little off the true wall.
+    const double gap = obstacle.distance - shape_of(point.body, cell).distance(point.x);
+    const double least = least_gap(cell);
+    const double braking_time =
+        std::max(braking_steps * time_step_, least / (speed_ + physics_->viscosity() / least));
+    Contact contact{.slack = std::max((gap - least) / braking_time, -parting_share * speed_),
+                    .body = point.body};
+    add_side(point.body, point.x, common, own, contact);
+    if (obstacle.index >= 0) {
+      add_side(obstacle.index, point.x, -common, -obstacle.normal, contact);
+    }
+    if (std::ranges::any_of(contact.terms,
+                            [](const Contact::Term& term) { return std::abs(term.factor) > 0.05; })) {
+      contacts.push_back(std::move(contact));
+    }
+  }
+
+  /// Adds the speed at which one of the two bodies opens the gap.
+  void add_side(int body, const Vec<D>& x, const Vec<D>& normal, const Vec<D>& own_normal,
+                Contact& contact) const {
+    const Pose<D>& pose = placement_->unsplit.pose(body);
+    const Rigid push = rigid(normal, cross(pose.arm(x), own_normal));
+    const bool deforms = changes_shape(physics_->problem.bodies[body]);
+    contact.slack += deforms ? normal.dot(placement_->wall_velocity(body, x))
+                             : push.dot(rigid(pose.velocity, pose.angular_velocity));
+    if (const FreeBody<D>* free = free_of_[body]) {
+      contact.body = body;
+      for (const auto& [component, index, scale] : free->unknowns) {
+        contact.terms.push_back({index, scale * push[component]});
+      }
+    }
+  }
+
+  const Placement<D>* placement_;
+  const Physics<D>* physics_;
+  const Spaces<D>* spaces_;
+  const StartingOverlaps<D>* overlaps_;
+  /// The facets that are obstacles have its numbers, since they may lie beyond this rank's overlap.
+  const Mesh<D>* whole_;
+  std::optional<double> gap_;
+  double speed_;
+  double time_step_;
+  std::vector<const FreeBody<D>*> free_of_;  ///< for each body; null if its motion is given
+};
+
+}  // namespace ghostflow::detail

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <algorithm>
+#include <ghostflow/core/error.hpp>
+#include <ghostflow/flow/rigid/body_step.hpp>
+#include <ghostflow/flow/rigid/contact_law.hpp>
+#include <ghostflow/flow/rigid/contact_search.hpp>
+#include <ghostflow/flow/solve/level_solver.hpp>
+#include <ghostflow/flow/state/solution.hpp>
+
+namespace ghostflow::detail {
+
+/// Solves a time level for the fluid and the free bodies: once, and again only if a contact begins or ends.
+/// Returns whether the contacts have settled.
+template <int D>
+[[nodiscard]] bool solve_with_contacts(LevelSolver<D>& solver, const BodyStep<D>& bodies,
+                                       const StartingOverlaps<D>& overlaps, double time_step, FactorUse use,
+                                       Solution<D>& solution) {
+  constexpr int most_solves = 6;
+  const Level<D>& level = *solution.level;
+  const double speed = std::max(level.speeds.wall(), level.speeds.reference());
+  const ContactSearch<D> search(level.placement, overlaps, solver.settings().contact_gap, speed, time_step);
+  const BodyEquations laws = bodies.equations();
+  ContactLaw law(solver.effort().clock.time(Work::geometry, [&] { return search.find(); }),
+                 bodies.rough_resistance(laws), bodies.last_contact());
+  solver.solve_step(solution, use, law.added_to(laws));
+  int solves = 1;
+  for (; solves < most_solves && law.revise(solution.rigid_unknowns(), 1e-3 * speed); ++solves) {
+    solver.solve_step(solution, use, law.added_to(laws));
+  }
+  const Eigen::VectorXd unknowns = solution.rigid_unknowns();
+  // The second term is for a body at rest under a load, which creeps while no speed has been seen.
+  if (const Contact* contact =
+          law.broken(unknowns, 0.2 * speed + 0.01 * solution.spaces().smallest_cell / time_step)) {
+    fail(
+        "At t = {:g} the free body \"{}\" is squeezed between walls or bodies, and cannot give way. Leave it "
+        "room, or lower the contact gap.",
+        level.time(), solution.physics().problem.bodies[contact->body].name);
+  }
+  solution.bodies = bodies.corrected(unknowns, law.push(unknowns));
+  solution.predicted = bodies.predicted();
+  return solves < most_solves || !law.revise(unknowns, 1e-3 * speed);
+}
+
+}  // namespace ghostflow::detail

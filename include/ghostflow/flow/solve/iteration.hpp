@@ -1,0 +1,163 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <ghostflow/core/parallel.hpp>
+#include <ghostflow/flow/equations/system.hpp>
+#include <ghostflow/flow/precondition/phase_clock.hpp>
+#include <ghostflow/flow/precondition/preconditioner.hpp>
+#include <ghostflow/linear/anderson.hpp>
+#include <utility>
+#include <vector>
+
+namespace ghostflow::detail {
+
+/// How an iteration ended.
+struct Outcome {
+  bool converged = false;
+  int iterations = 0;
+  double first = HUGE_VAL;  ///< the first correction, in the tolerance's measure
+  double last = HUGE_VAL;   ///< and the last
+};
+
+/// When to give up: after `most` iterations, or when `window` of them have gained less than the factor
+/// `gain`.
+struct Patience {
+  int most;
+  int window;
+  double gain;
+  double strictness = 1;  ///< by how many times to beat the tolerance, as far as round-off allows
+};
+
+/// Defect correction on the nonlinear equations, with Anderson's acceleration.
+template <int D>
+class Iteration {
+ public:
+  explicit Iteration(double tolerance) : tolerance_(tolerance) {}
+
+  /// `use` says whether factors that are made now will serve many steps.
+  Outcome run(const System<D>& system, Preconditioner<D>& preconditioner, FactorUse use,
+              const Patience& patience, Eigen::VectorXd& state, PhaseClock& clock) {
+    preconditioner.prepare(system, use, state, clock);
+    Outcome outcome;
+    const double tolerance = std::max(tolerance_ / patience.strictness, std::min(tolerance_, 1e-9));
+    ranks_ = system.spaces().ranks;
+    std::vector<double> sizes;
+    bool rescaled = false;
+    correction_.resize(state.size());
+    anderson_.restart();
+    while (!outcome.converged && outcome.iterations < patience.most) {
+      clock.time(Work::residual, [&] { system.residual(state, residual_); });
+      preconditioner.apply(system, residual_, correction_, clock);
+      const Stopwatch watch = clock.watch(Work::acceleration);
+      system.level().closed.remove_means(correction_);
+      if (outcome.iterations++ == 0) {
+        set_weights(system, state);
+      }
+      sizes.push_back(weighted_size());
+      if (sizes.back() <= tolerance && sizes.front() > 0.1 && !std::exchange(rescaled, true)) {
+        set_weights(system, state);  // a large first correction may have overstated the scales
+        anderson_.restart();
+        sizes = {weighted_size()};
+      }
+      outcome.first = outcome.iterations == 1 ? sizes.back() : outcome.first;
+      outcome.last = sizes.back();
+      const bool is_small = outcome.last <= tolerance;
+      if (!is_small && has_stalled(sizes, patience)) {
+        break;
+      }
+      anderson_.update(state, correction_, weights_, ranks_);
+      system.spaces().owners.share(state);
+      // A long extrapolation from a small correction betrays an error that the preconditioner hardly sees.
+      outcome.converged = is_small && extrapolated_size() <= longest_extrapolation * tolerance;
+    }
+    preconditioner.judge(outcome.iterations);
+    return outcome;
+  }
+
+ private:
+  static constexpr double longest_extrapolation = 10;  // in tolerances
+
+  static bool has_stalled(const std::vector<double>& sizes, const Patience& patience) {
+    const int before = count(sizes) - 1 - patience.window;
+    return !std::isfinite(sizes.back()) || (before >= 0 && sizes.back() * patience.gain > sizes[before]);
+  }
+
+  /// One over the scale of each unknown; zero in the solid, where the extension has no scale of its own.
+  /// Each scale has a floor where the other's round-off would reach the tolerance, for flows with no u or no
+  /// p.
+  void set_weights(const System<D>& system, const Eigen::VectorXd& state) {
+    const Physics<D>& physics = system.physics();
+    const Spaces<D>& spaces = system.spaces();
+    const int velocities = spaces.layout.velocity_size();
+    fill_weights(system, 1, 1);
+    const auto largest = [&](int first, int size) {
+      return largest_weighted(first, size, [&](int i) { return state[i] + correction_[i]; });
+    };
+    const double length = (spaces.mesh.upper() - spaces.mesh.lower()).norm();
+    const double pressure = largest(velocities, spaces.pressure.size());
+    const double speed = std::max(system.level().penalties.scales.speed, largest(0, velocities));
+    const auto impedance = [&](double over) {
+      return system.coefficients.mass * over + physics.viscosity() / length;
+    };
+    const double round_off = 1e-14 / tolerance_;
+    const double speed_scale = std::max(speed, round_off * pressure / impedance(spaces.smallest_cell));
+    const double pressure_scale = std::max(
+        {pressure, physics.has_convection() ? speed * speed : 0, physics.viscosity() * speed / length,
+         round_off * (10 * impedance(length) + 1e3 * physics.viscosity() / spaces.smallest_cell) * speed});
+    // With no data at all, both are zero, and so is the correction.
+    fill_weights(system, speed_scale > 0 ? 1 / speed_scale : 1, pressure_scale > 0 ? 1 / pressure_scale : 1);
+  }
+
+  void fill_weights(const System<D>& system, double velocity, double pressure) {
+    const int velocities = system.spaces().layout.velocity_size();
+    weights_.resize(correction_.size());
+    parallel_chunks(count(weights_), vector_grain, [&](int begin, int end) {
+      const int middle = std::clamp(velocities, begin, end);
+      weights_.segment(begin, middle - begin).setConstant(static_cast<float>(velocity));
+      weights_.segment(middle, end - middle).setConstant(static_cast<float>(pressure));
+    });
+    weights_.tail(system.spaces().layout.rigid_unknowns).setConstant(static_cast<float>(velocity));
+    for (const auto* unknowns : {&system.level().active.dry, &system.spaces().owners.foreign()}) {
+      for (const int unknown : *unknowns) {
+        weights_[unknown] = 0;
+      }
+    }
+  }
+
+  [[nodiscard]] double weighted_size() const {
+    return largest_weighted(0, count(correction_), [&](int i) { return correction_[i]; });
+  }
+
+  [[nodiscard]] double extrapolated_size() const {
+    return largest_weighted(0, count(correction_), [&](int i) { return anderson_.extrapolation()[i]; });
+  }
+
+  /// Over a range of unknowns. Not finite if any value is not.
+  template <class Value>
+  [[nodiscard]] double largest_weighted(int first, int size, const Value& value) const {
+    const auto partials = parallel_partials(size, vector_grain, [&](int begin, int end) {
+      double largest = 0;
+      double sum = 0;
+#ifdef _OPENMP
+#pragma omp simd reduction(max : largest) reduction(+ : sum)
+#endif
+      for (int i = first + begin; i < first + end; ++i) {
+        const double weighted = std::abs(value(i) * weights_[i]);
+        largest = weighted > largest ? weighted : largest;
+        sum += weighted;
+      }
+      return std::isfinite(sum) ? largest : HUGE_VAL;
+    });
+    return ranks_.max(*std::max_element(partials.begin(), partials.end()));
+  }
+
+  double tolerance_;
+  Ranks ranks_;
+  Anderson anderson_;
+  Eigen::VectorXd residual_;
+  Eigen::VectorXd correction_;
+  Eigen::VectorXf weights_;
+};
+
+}  // namespace ghostflow::detail

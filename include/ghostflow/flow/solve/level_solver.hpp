@@ -1,0 +1,215 @@
+#pragma once
+
+#include <algorithm>
+#include <ghostflow/core/error.hpp>
+#include <ghostflow/flow/equations/system.hpp>
+#include <ghostflow/flow/precondition/choice.hpp>
+#include <ghostflow/flow/problem/settings.hpp>
+#include <ghostflow/flow/solve/iteration.hpp>
+#include <ghostflow/flow/solve/newton.hpp>
+#include <ghostflow/flow/state/solution.hpp>
+#include <memory>
+#include <string>
+#include <vector>
+
+namespace ghostflow::detail {
+
+/// Solves the equations of one time level, by the quickest method that converges.
+template <int D>
+class LevelSolver {
+ public:
+  /// It adds its work to `effort`.
+  LevelSolver(const Spaces<D>& spaces, const Scheme<D>& scheme, const Settings& settings, Effort& effort)
+      : spaces_(&spaces),
+        settings_(&settings),
+        effort_(&effort),
+        may_be_fast_(settings.method == Method::fast && scheme.element.suits_block_step),
+        system_(spaces, scheme.bulk_kernel),
+        iteration_(settings.tolerance) {}
+
+  /// The solution comes with its level, its time derivative and a first guess.
+  void solve_step(Solution<D>& solution, FactorUse use, const BodyEquations& bodies) {
+    set_up(solution, solution.physics().has_convection() ? 1 : 0, bodies);
+    Outcome outcome;
+    if (may_be_fast_) {
+      parallel_copy(solution.state, guess_);
+      // Factors that have gone stale get one more try as new ones.
+      for (int attempt = 0; attempt < 2 && !outcome.converged; ++attempt) {
+        outcome = iterate(use, patience_in_step, solution.state);
+        if (!outcome.converged) {
+          solution.state = guess_;
+          blocks_->distrust();
+        }
+      }
+    }
+    if (!outcome.converged) {
+      outcome = fall_back(solution);
+    }
+    if (!outcome.converged) {
+      fail<ConvergenceError>(
+          "The step to t = {:g} did not converge, even by Newton's method: the residual left a correction of "
+          "{:.2g}, against a tolerance of {:.2g}. A wall crosses up to {:.2g} cells in a step. The solver is "
+          "at its last good step. Go on with a smaller time step (set_time_step), or refine the mesh. At a "
+          "high Reynolds number, also try SmoothBand{{.far_field = 1}} and Outflow{{.damp_backflow = true}}.",
+          solution.level->time(), outcome.last, settings_->tolerance,
+          solution.level->speeds.farthest_travel() / spaces_->smallest_cell);
+    }
+    settle_pressure(solution);
+  }
+
+  void solve_steady(Solution<D>& solution, bool convection, const BodyEquations& bodies) {
+    set_up(solution, 0, bodies);
+    solve_stokes(solution.state);
+    if (convection) {
+      bring_in_convection(solution.state);
+    }
+    settle_pressure(solution);
+  }
+
+  /// After a change of the unknowns that are fixed.
+  void forget_factors() { blocks_ = make_block_preconditioner<D>(); }
+
+  [[nodiscard]] const Settings& settings() const { return *settings_; }
+  [[nodiscard]] Effort& effort() const { return *effort_; }
+
+  /// Whether a step in time, or else steady flow, does without a factor of the whole system. For steady flow
+  /// in 2D that factor is quicker, and fits.
+  [[nodiscard]] bool iterates(bool steady) const { return may_be_fast_ && (!steady || D == 3); }
+
+  [[nodiscard]] std::vector<std::string> describe_factors(bool steady) const {
+    return iterates(steady) ? blocks_->describe() : make_whole_factor<D>()->describe();
+  }
+
+ private:
+  static constexpr Patience patience_in_step = D == 2 ? Patience{.most = 100, .window = 12, .gain = 3}
+                                                      : Patience{.most = 300, .window = 30, .gain = 3};
+  static constexpr Patience patience_when_steady{.most = 400, .window = 30, .gain = 3};
+
+  [[nodiscard]] FactorUse first_choice() const {
+    return may_be_fast_ ? FactorUse::passing : FactorUse::exact;
+  }
+
+  void set_up(Solution<D>& solution, double convection, const BodyEquations& bodies) {
+    effort_->clock.time(Work::assembly, [&] {
+      system_.assemble(*solution.level, {solution.mass, solution.physics().viscosity(), convection},
+                       solution.history, bodies);
+      system_.keep_free(solution.state);
+      solution.outer().impose(solution.state, solution.level->time());
+      spaces_->owners.share(solution.state);
+    });
+  }
+
+  void settle_pressure(Solution<D>& solution) const {
+    solution.level->closed.remove_means(solution.state);
+    spaces_->owners.share(solution.state);
+  }
+
+  void solve_stokes(Eigen::VectorXd& state) {
+    guess_ = state;
+    // Each rank's share of the whole factor would set its peak memory.
+    const bool is_iterated = iterates(true) || (may_be_fast_ && spaces_->ranks.is_distributed());
+    Outcome stokes = is_iterated ? iterate_steady(state) : Outcome{};
+    if (!stokes.converged) {
+      ++effort_->fallbacks;
+      state = guess_;
+      stokes = newton(state);
+    }
+    if (!stokes.converged) {
+      fail<ConvergenceError>(
+          "Steady Stokes flow did not converge: the residual left a correction of {:.2g}, against a "
+          "tolerance of {:.2g}. Check that the boundary conditions fix the flow, or raise the tolerance.",
+          stokes.last, settings_->tolerance);
+    }
+  }
+
+  /// By continuation, in the longest strides that converge.
+  void bring_in_convection(Eigen::VectorXd& state) {
+    double reached = 0;
+    for (double stride = 1; reached < 1;) {
+      system_.coefficients.convection = std::min(1.0, reached + stride);
+      guess_ = state;
+      const Outcome outcome = iterates(true) ? iterate_steady(state) : whole(first_choice(), state);
+      if (outcome.converged) {
+        reached = system_.coefficients.convection;
+        stride *= 2;
+        continue;
+      }
+      stride = (system_.coefficients.convection - reached) / 4;
+      if (stride <= 1e-2 * std::max(reached, 1e-3)) {
+        fail<ConvergenceError>(
+            "Steady flow converged only up to {:.3g} of the given Reynolds number; beyond, the residual left "
+            "a correction of {:.2g}. There may be no steady state: step in time instead, or refine the mesh.",
+            reached, outcome.last);
+      }
+      state = guess_;
+    }
+  }
+
+  /// Newton's method for a step. Its own refusal, of a factor that does not fit, would not name the cause.
+  Outcome fall_back(Solution<D>& solution) {
+    ++effort_->fallbacks;
+    try {
+      return newton(solution.state);
+    } catch (const Error& error) {
+      if (!may_be_fast_ || spaces_->ranks.is_distributed()) {
+        throw;
+      }
+      fail<ConvergenceError>(
+          "The step to t = {:g} stalled, so go on with a smaller one (set_time_step). Newton's method could "
+          "not take over: {}",
+          solution.level->time(), error.what());
+    }
+  }
+
+  /// When the iteration stalls, the factors are made again at its state, for as long as that gains.
+  Outcome iterate_steady(Eigen::VectorXd& state) {
+    constexpr int most_rounds = 5;
+    Patience patience = patience_when_steady;
+    // The first steps' forces have the start's error over Δt.
+    patience.strictness = system_.physics().is_steady() ? 1 : 100;
+    Outcome outcome;
+    for (int round = 0; round < most_rounds && !outcome.converged; ++round) {
+      const double before = outcome.last;
+      blocks_->forget();
+      outcome = iterate(FactorUse::kept, patience, state);
+      if (!(outcome.last < std::min(before, outcome.first))) {
+        break;
+      }
+    }
+    return outcome;
+  }
+
+  Outcome iterate(FactorUse use, const Patience& patience, Eigen::VectorXd& state) {
+    const Outcome outcome = iteration_.run(system_, *blocks_, use, patience, state, effort_->clock);
+    effort_->iterations += outcome.iterations;
+    return outcome;
+  }
+
+  Outcome whole(FactorUse use, Eigen::VectorXd& state) {
+    const Outcome outcome = solve_whole(system_, use, iteration_, state, effort_->clock);
+    effort_->iterations += outcome.iterations;
+    return outcome;
+  }
+
+  /// With the quick factor if the method allows, and then with the pivoted one.
+  Outcome newton(Eigen::VectorXd& state) {
+    guess_ = state;
+    Outcome outcome = whole(first_choice(), state);
+    if (!outcome.converged && first_choice() != FactorUse::exact) {
+      state = guess_;
+      outcome = whole(FactorUse::exact, state);
+    }
+    return outcome;
+  }
+
+  const Spaces<D>* spaces_;
+  const Settings* settings_;
+  Effort* effort_;
+  bool may_be_fast_;
+  System<D> system_;
+  Iteration<D> iteration_;
+  std::unique_ptr<Preconditioner<D>> blocks_ = make_block_preconditioner<D>();
+  Eigen::VectorXd guess_;
+};
+
+}  // namespace ghostflow::detail

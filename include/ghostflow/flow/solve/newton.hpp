@@ -1,0 +1,27 @@
+#pragma once
+
+#include <cmath>
+#include <ghostflow/flow/precondition/choice.hpp>
+#include <ghostflow/flow/solve/iteration.hpp>
+
+namespace ghostflow::detail {
+
+/// Newton's method on the whole system. A factor is kept for as long as the iteration gains quickly.
+template <int D>
+Outcome solve_whole(const System<D>& system, FactorUse use, Iteration<D>& iteration, Eigen::VectorXd& state,
+                    PhaseClock& clock) {
+  const auto whole = make_whole_factor<D>();
+  Outcome total;
+  for (int factors = 0, setbacks = 0; factors < 12 && setbacks < 2 && !total.converged; ++factors) {
+    const Outcome outcome =
+        iteration.run(system, *whole, use, {.most = 25, .window = 1, .gain = 1.5}, state, clock);
+    setbacks += outcome.first < total.first ? 0 : 1;
+    total = {outcome.converged, total.iterations + outcome.iterations, outcome.first, outcome.last};
+    if (!std::isfinite(outcome.last)) {
+      break;
+    }
+  }
+  return total;
+}
+
+}  // namespace ghostflow::detail

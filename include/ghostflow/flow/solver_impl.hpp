@@ -1,0 +1,228 @@
+#pragma once
+
+#include <ghostflow/flow/problem/validate.hpp>
+#include <ghostflow/flow/solver.hpp>
+#include <ghostflow/flow/state/loads.hpp>
+#include <ghostflow/flow/state/outer_loads.hpp>
+#include <ghostflow/flow/stepper.hpp>
+#include <ghostflow/mesh/cell_limit.hpp>
+#include <memory>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace ghostflow {
+
+namespace detail {
+
+template <int D>
+void SolverInternals<D>::Deleter::operator()(Stepper<D>* owned) const {
+  std::default_delete<Stepper<D>>()(owned);
+}
+
+template <int D>
+const Solution<D>& SolverInternals<D>::solution() const {
+  return stepper->solution();
+}
+
+template <int D>
+const Ranks& SolverInternals<D>::ranks() const {
+  return stepper->ranks();
+}
+
+template <int D>
+std::optional<Sample<D>> SolverInternals<D>::sample_unless_covered(const Vec<D>& x) const {
+  return solution().at_unless_covered(x);
+}
+
+template <int D>
+double SolverInternals<D>::mean_pressure() const {
+  return solution().mean_pressure();
+}
+
+template <int D>
+void SolverInternals<D>::for_each_traction(std::string_view name, const TractionVisitor<D>& visit) const {
+  const int wanted = is_boundary(name) ? -1 : body_index(name);
+  const Solution<D>& flow = solution();
+  if (wanted < 0) {
+    const auto& walls = flow.outer().wall_facets;
+    for_each_boundary_point(flow, name, [&](int facet, int cell, const WeightedSample<D>& at) {
+      visit(at, std::ranges::binary_search(walls, facet)
+                    ? std::optional(outer_traction(flow, facet, cell, at))
+                    : std::nullopt);
+    });
+    return;
+  }
+  const Placement<D>& placement = flow.level->placement;
+  placement.for_each_piece_point([&](int cell, const WallPiece<D>& wall, const StraightPoint<D>& point) {
+    if (placement.body_of(wall) == wanted) {
+      const auto at = flow.at(cell, point);
+      visit(at, wall_traction(flow, cell, wall, at));
+    }
+  });
+}
+
+template <int D>
+void SolverInternals<D>::warn(const std::string& message) const {
+  stepper->warnings().warn(message);
+}
+
+template <int D>
+SavedRun SolverInternals<D>::saved_run() const {
+  return stepper->save();
+}
+
+template <int D>
+void SolverInternals<D>::resume(const SavedRun& saved) {
+  stepper->resume(saved);
+}
+
+template <int D>
+std::optional<ResumePoint> SolverInternals<D>::resume_point() const {
+  return stepper->resumed_at();
+}
+
+template <int D>
+bool SolverInternals<D>::is_boundary(std::string_view name) const {
+  return contains(stepper->users_mesh().boundary_names(), std::string(name));
+}
+
+template <int D>
+int SolverInternals<D>::body_index(std::string_view name) const {
+  std::vector<std::string> names;
+  for (const Body<D>& body : stepper->physics().problem.bodies) {
+    if (body.name == name) {
+      return count(names);
+    }
+    names.push_back(body.name);
+  }
+  fail("There is no body \"{}\". The bodies are {}, and the boundaries {}.", name, quoted_list(names),
+       quoted_list(stepper->users_mesh().boundary_names()));
+}
+
+}  // namespace detail
+
+template <int D>
+void Solver<D>::set_up(const Mesh<D>& mesh, const Problem<D>& problem, const Settings& settings,
+                       detail::Scheme<D> scheme) {
+  const detail::Ranks all = detail::ranks_of(scheme.backend);
+  const bool steady = scheme.time.levels() == 0;
+  double seconds = 0;
+  all.together([&] {
+    detail::validate(problem, mesh, steady);
+    detail::validate(settings, steady);
+    // Half of what the leanest run takes.
+    const double bytes_per_cell = (scheme.velocity_basis.degree() == 1 ? 600.0 : 1600.0) / all.size();
+    detail::CellLimit(bytes_per_cell).require_memory(static_cast<double>(mesh.cells().size()));
+    const detail::Stopwatch watch(seconds);
+    auto meshes = std::make_shared<const detail::Meshes<D>>(mesh, detail::periodic_sides(problem),
+                                                            scheme.element.split, all, problem.bodies);
+    internals_.stepper.reset(std::make_unique<detail::Stepper<D>>(std::move(meshes), problem, settings,
+                                                                  std::move(scheme),
+                                                                  steady ? 0 : settings.time_step)
+                                 .release());
+  });
+  internals_.stepper->add_setup_time(seconds);
+}
+
+template <int D>
+void Solver<D>::step() {
+  internals_.ranks().together([&] { internals_.stepper->step(); });
+}
+
+template <int D>
+void Solver<D>::set_time_step(double time_step) {
+  if (is_steady()) {
+    detail::fail("Steady flow has no time step to set. Make the solver with Bdf<2> or Bdf<1>.");
+  }
+  detail::require_positive("The time step", time_step);
+  internals_.stepper->set_time_step(time_step);
+}
+
+template <int D>
+double Solver<D>::time() const {
+  return internals_.stepper->time();
+}
+
+template <int D>
+double Solver<D>::time_step() const {
+  return internals_.stepper->time_step();
+}
+
+template <int D>
+bool Solver<D>::is_steady() const {
+  return internals_.stepper->is_steady();
+}
+
+template <int D>
+const Mesh<D>& Solver<D>::mesh() const {
+  return internals_.stepper->users_mesh();
+}
+
+template <int D>
+const Problem<D>& Solver<D>::problem() const {
+  return internals_.stepper->physics().users_problem;
+}
+
+template <int D>
+int Solver<D>::unknowns() const {
+  return internals_.stepper->level().active.total;
+}
+
+template <int D>
+Statistics Solver<D>::statistics() const {
+  return internals_.stepper->statistics();
+}
+
+template <int D>
+Description Solver<D>::describe() const {
+  return internals_.stepper->description();
+}
+
+template <int D>
+Kinematics<D> Solver<D>::kinematics(std::string_view name) const {
+  return detail::kinematics_of(internals_.stepper->last_solution(), internals_.body_index(name));
+}
+
+template <int D>
+Sample<D> Solver<D>::sample(const Vec<D>& x) const {
+  return internals_.solution().at(x);
+}
+
+template <int D>
+Load<D> Solver<D>::load(std::string_view name) const {
+  if (internals_.is_boundary(name)) {
+    Load<D> found;
+    internals_.ranks().together([&] { found = detail::boundary_load(internals_.solution(), name); });
+    return found;
+  }
+  const int body = internals_.body_index(name);
+  return internals_.solution().loads[body];
+}
+
+template <int D>
+void Solver<D>::for_each_fluid_point(const FluidVisitor& visit) const {
+  const detail::Solution<D>& flow = internals_.solution();
+  // An error's square needs a higher degree than the scheme's terms.
+  flow.for_each_fluid_point(detail::simplex_rule<D>(2 * flow.spaces().degree() + 2), visit);
+}
+
+template <int D>
+void Solver<D>::for_each_wall_point(std::string_view name, const WallVisitor& visit) const {
+  if (internals_.is_boundary(name)) {
+    detail::for_each_boundary_point(
+        internals_.solution(), name,
+        [&](int, int, const detail::WeightedSample<D>& at) { visit(at.sample, at.weight, at.normal); });
+    return;
+  }
+  const int wanted = internals_.body_index(name);
+  const detail::Solution<D>& flow = internals_.solution();
+  flow.level->placement.for_each_wall_point([&](int cell, int body, const detail::StraightPoint<D>& point) {
+    if (body == wanted) {
+      const auto at = flow.at(cell, point);
+      visit(at.sample, at.weight, at.normal);
+    }
+  });
+}
+
+}  // namespace ghostflow

@@ -1,0 +1,177 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <ghostflow/core/error.hpp>
+#include <ghostflow/core/parallel.hpp>
+#include <ghostflow/flow/level/level.hpp>
+#include <ghostflow/flow/model/spaces.hpp>
+#include <ghostflow/flow/state/body_state.hpp>
+#include <memory>
+#include <span>
+#include <utility>
+#include <vector>
+
+namespace ghostflow::detail {
+
+/// The latest states, newest first, all on the cell maps of one level.
+template <int D>
+class History {
+ public:
+  struct State {
+    double time = 0;
+    double time_step = 0;  ///< the time since the state before
+    Eigen::VectorXd values;
+    std::vector<char> is_known;  ///< for each unknown: whether it was active
+    std::vector<int> missing;    ///< those that were not
+    BodyStates bodies;
+  };
+
+  /// Enough for quadratic extrapolation. Cubic saves no iterations.
+  static constexpr int kept = 3;
+
+  History() = default;
+  /// The states lie on the level's maps.
+  History(std::vector<State> states, std::shared_ptr<const Level<D>> level)
+      : states_(std::move(states)), level_(std::move(level)) {}
+
+  [[nodiscard]] int size() const { return count(states_); }
+  [[nodiscard]] const State& operator[](int age) const { return states_[age]; }
+
+  /// The state must lie on the maps of the last move_to().
+  void push(const Level<D>& level, double time_step, const Eigen::VectorXd& values,
+            const BodyStates& bodies) {
+    if (size() < kept) {
+      states_.emplace_back();
+    }
+    std::rotate(states_.begin(), states_.end() - 1, states_.end());
+    states_[0].time = level.time();
+    states_[0].time_step = time_step;
+    parallel_copy(values, states_[0].values);
+    states_[0].bodies = bodies;
+    states_[0].is_known = level.active.is_active;
+    states_[0].missing = level.active.inactive;
+  }
+
+  /// Carries every velocity over to the maps of a new level, after Lou and Lehrenfeld: in each cell, a node
+  /// takes the old polynomial's value at its new place, and shared nodes are averaged.
+  void move_to(const Spaces<D>& spaces, std::shared_ptr<const Level<D>> level) {
+    if (level_ && level_ != level) {
+      const Domain<D>& from = level_->domain();
+      const Domain<D>& to = level->domain();
+      const std::vector<int> nodes = moved_nodes(spaces, from, to);
+      std::vector<Vec<D>> carried(nodes.size() * size());
+      parallel_for(count(nodes), 64, [&](int i) {
+        carry(spaces, from, to, nodes[i], std::span(carried).subspan(i * size(), size()));
+      });
+      for (int i = 0; i < count(carried); ++i) {
+        at_node<D>(states_[i % size()].values, nodes[i / size()]) = carried[i];
+      }
+      for (State& state : states_) {
+        spaces.owners.share(state.values);
+      }
+    }
+    level_ = std::move(level);
+  }
+
+  /// Refuses a level whose wet cells were not active in each of the `levels` latest states.
+  void require_cover(const Level<D>& level, int levels) const {
+    const Spaces<D>& spaces = level.spaces();
+    for (int age = 0; age < levels; ++age) {
+      for (const int unknown : states_[age].missing) {
+        if (unknown >= spaces.layout.velocity_size() || !level.active.is_active[unknown] ||
+            !spaces.owners.owns(unknown)) {
+          continue;
+        }
+        const int node = unknown / D;
+        const auto around = spaces.velocity.cells_around(node);
+        if (std::any_of(around.begin(), around.end(),
+                        [&](int cell) { return level.domain().is_wet(cell); })) {
+          fail<ConvergenceError>(
+              "At t = {:g} the fluid reaches {}, where the velocity history at t = {:g} is missing: a wall "
+              "moved farther than the band allows. Raise Settings::wall_speed (a step's travel is now "
+              "{:.3g}), or take smaller steps. Fluid that enters through a dry part of the boundary needs "
+              "Global.",
+              level.time(), text(spaces.velocity.position(node)), states_[age].time,
+              level.penalties.scales.step_travel);
+        }
+      }
+    }
+  }
+
+  /// out = Σ factors[i] × state i.
+  void combine(std::span<const double> factors, Eigen::VectorXd& out) const {
+    out.resize(states_[0].values.size());
+    parallel_chunks(count(out), vector_grain, [&](int begin, int end) {
+      auto part = out.segment(begin, end - begin);
+      part = factors[0] * states_[0].values.segment(begin, end - begin);
+      for (int age = 1; age < count(factors); ++age) {
+        part += factors[age] * states_[age].values.segment(begin, end - begin);
+      }
+    });
+  }
+
+  /// The polynomial through the states, at a later time. An unknown that some of them lack keeps its latest
+  /// value.
+  void extrapolate(double time, Eigen::VectorXd& out) const {
+    std::vector<double> factors(size(), 1.0);
+    for (int i = 0; i < size(); ++i) {
+      for (int j = 0; j < size(); ++j) {
+        factors[i] *= i == j ? 1 : (time - states_[j].time) / (states_[i].time - states_[j].time);
+      }
+    }
+    combine(factors, out);
+    for (const State& state : states_) {
+      for (const int unknown : state.missing) {
+        out[unknown] = states_[0].values[unknown];
+      }
+    }
+  }
+
+ private:
+  static std::vector<int> moved_nodes(const Spaces<D>& spaces, const Domain<D>& from, const Domain<D>& to) {
+    std::vector<int> nodes;
+    for (const Domain<D>* domain : {&from, &to}) {
+      for (const int cell : domain->curved_cells()) {
+        const CellMap<D> before = from.map(cell);
+        const CellMap<D> after = to.map(cell);
+        for (int i = D + 1; i < basis_of(spaces.velocity).size(); ++i) {
+          if (before.node_offset(i) != after.node_offset(i)) {
+            nodes.push_back(spaces.velocity.nodes(cell)[i]);
+          }
+        }
+      }
+    }
+    std::sort(nodes.begin(), nodes.end());
+    nodes.erase(std::unique(nodes.begin(), nodes.end()), nodes.end());
+    return nodes;
+  }
+
+  /// Each state's velocity at a node's new place, from the cells on which that state is whole.
+  void carry(const Spaces<D>& spaces, const Domain<D>& from, const Domain<D>& to, int node,
+             std::span<Vec<D>> out) const {
+    std::array<int, kept> votes{};
+    std::fill(out.begin(), out.end(), Vec<D>::Zero());
+    for (const int cell : spaces.velocity.cells_around(node)) {
+      const auto nodes = spaces.velocity.nodes(cell);
+      const Vec<D> place = to.map(cell).node_offset(local_node(spaces.velocity, cell, node));
+      const BasisValues<D> values = basis_of(spaces.velocity)(from.map(cell).locate(place));
+      for (int age = 0; age < size(); ++age) {
+        if (std::all_of(nodes.begin(), nodes.end(),
+                        [&](int other) { return states_[age].is_known[other * D] != 0; })) {
+          out[age] += detail::combine<D>(values.value.data(), nodes, states_[age].values);
+          ++votes[age];
+        }
+      }
+    }
+    for (int age = 0; age < size(); ++age) {
+      out[age] =
+          votes[age] > 0 ? Vec<D>(out[age] / votes[age]) : Vec<D>(at_node<D>(states_[age].values, node));
+    }
+  }
+
+  std::vector<State> states_;
+  std::shared_ptr<const Level<D>> level_;
+};
+
+}  // namespace ghostflow::detail

@@ -1,0 +1,100 @@
+#pragma once
+
+#include <algorithm>
+#include <ghostflow/flow/problem/results.hpp>
+#include <ghostflow/flow/state/solution.hpp>
+#include <ghostflow/forms/wall_terms.hpp>
+#include <span>
+#include <vector>
+
+namespace ghostflow::detail {
+
+/// The force of the fluid on a unit of a body's wall: the scheme's own flux, with the transposed gradient.
+template <int D>
+Vec<D> wall_traction(const Solution<D>& solution, int cell, const WallPiece<D>& wall,
+                     const WeightedSample<D>& at) {
+  const Physics<D>& physics = solution.physics();
+  const Placement<D>& placement = solution.level->placement;
+  const int body = placement.body_of(wall);
+  const double density = physics.density();
+  const double grad_div = solution.level->grad_div(cell);
+  const Sample<D>& sample = at.sample;
+  const Vec<D> slip = sample.velocity - placement.wall_velocity(body, sample.position);
+  if (placement.slips(wall)) {
+    return density * slip_traction<D>(solution.level->nitsche(cell), grad_div, sample.pressure / density,
+                                      sample.velocity_gradient, slip, at.normal,
+                                      placement.bend(cell, wall, sample.position, at.normal));
+  }
+  const Mat<D> gradient =
+      placement.wall_gradient(body, sample.position, solution.spaces().mesh.cell_size(cell));
+  return density * (wall_flux<D>(solution.level->nitsche(cell), grad_div, sample.pressure / density,
+                                 sample.velocity_gradient, slip, at.normal) +
+                    transposed_gradient_flux<D>(physics.viscosity(), gradient, at.normal));
+}
+
+/// Over the ranks. A sum that has overflowed is refused.
+template <int D>
+void add_up(const Ranks& ranks, std::span<Load<D>> loads) {
+  const std::vector<Load<D>> shares = ranks.gather(std::vector(loads.begin(), loads.end()));
+  std::ranges::fill(loads, Load<D>{});
+  for (int i = 0; i < count(shares); ++i) {
+    Load<D>& load = loads[i % count(loads)];
+    load.force += shares[i].force;
+    load.torque += shares[i].torque;
+    load.pressure_force += shares[i].pressure_force;
+    if (!load.force.allFinite() || !load.pressure_force.allFinite() ||
+        !std::isfinite(magnitude(load.torque))) {
+      fail(
+          "A load is not finite: its force is {}. Choose units in which the density, the viscosity and the "
+          "sizes "
+          "are nearer to 1.",
+          text(load.force));
+    }
+  }
+}
+
+template <int D>
+void add_to_load(Load<D>& load, const WeightedSample<D>& at, const Vec<D>& traction, const Vec<D>& arm) {
+  load.force += at.weight * traction;
+  load.torque += at.weight * cross(arm, traction);
+  load.pressure_force += at.weight * at.sample.pressure * at.normal;
+}
+
+/// From the pivot to the body's centre.
+template <int D>
+Vec<D> centre_arm(const Body<D>& body, const Pose<D>& pose) {
+  return body.dynamics ? Vec<D>::Zero() : Vec<D>(pose.rotation * (centre_of(body) - pose.pivot));
+}
+
+template <int D>
+Kinematics<D> kinematics_of(const Solution<D>& solution, int body) {
+  const Physics<D>& physics = solution.physics();
+  const Pose<D>& pose = solution.level->placement.unsplit.pose(body);
+  for (int i = 0; i < count(physics.free_bodies); ++i) {
+    if (const BodyState& state = solution.bodies[i]; physics.free_bodies[i].body == body) {
+      return {pose.pivot + state.coordinates.head<D>(), pose.velocity,
+              spin_of<D>(rotation_vector_of(state.orientation, state.coordinates.tail<3>())),
+              pose.angular_velocity};
+    }
+  }
+  const Vec<D> arm = centre_arm(physics.problem.bodies[body], pose);
+  return {pose.pivot + pose.displacement + arm, pose.velocity + skew(pose.angular_velocity) * arm, pose.angle,
+          pose.angular_velocity};
+}
+
+template <int D>
+std::vector<Load<D>> body_loads(const Solution<D>& solution) {
+  std::vector<Load<D>> loads(solution.physics().problem.bodies.size());
+  solution.level->placement.for_each_piece_point([&](int cell, const WallPiece<D>& wall,
+                                                     const StraightPoint<D>& point) {
+    const int body = solution.level->placement.body_of(wall);
+    const WeightedSample<D> at = solution.at(cell, point);
+    const Pose<D>& pose = solution.level->placement.unsplit.pose(body);
+    add_to_load<D>(loads[body], at, wall_traction(solution, cell, wall, at),
+                   pose.arm(at.sample.position) - centre_arm(solution.physics().problem.bodies[body], pose));
+  });
+  add_up<D>(solution.spaces().ranks, loads);
+  return loads;
+}
+
+}  // namespace ghostflow::detail

@@ -1,0 +1,129 @@
+#pragma once
+
+#include <array>
+#include <ghostflow/fem/space.hpp>
+#include <ghostflow/flow/problem/results.hpp>
+#include <ghostflow/flow/state/solution.hpp>
+#include <ghostflow/geometry/cutter.hpp>
+#include <ghostflow/post/snapshot.hpp>
+#include <vector>
+
+namespace ghostflow::detail {
+
+/// The corners and then the edge midpoints of a simplex, in VTK's order.
+template <int D>
+std::vector<Barycentric<D>> quadratic_nodes(const Piece<D, D>& corners) {
+  constexpr std::array<std::array<int, 2>, 6> edges{{{0, 1}, {1, 2}, {2, 0}, {0, 3}, {1, 3}, {2, 3}}};
+  std::vector<Barycentric<D>> nodes(corners.begin(), corners.end());
+  for (int edge = 0; edge < 3 * (D - 1); ++edge) {
+    nodes.emplace_back((corners[edges[edge][0]] + corners[edges[edge][1]]) / 2);
+  }
+  return nodes;
+}
+
+/// Swaps two corners if the piece would have a negative volume in space, as VTK asks.
+template <int D>
+Piece<D, D> oriented(const Mesh<D>& mesh, int cell, Piece<D, D> corners) {
+  Mat<D> edges;
+  for (int i = 0; i < D; ++i) {
+    edges.col(i) = (corners[i + 1] - corners[0]).template tail<D>();
+  }
+  if (edges.determinant() * AffineMap<D>(mesh, cell).jacobian.determinant() < 0) {
+    std::swap(corners[0], corners[1]);
+  }
+  return corners;
+}
+
+/// Quadratic simplices. Uncut cells share their nodes, with the mean of what is discontinuous there; each
+/// piece of a cut cell has its own.
+template <int D>
+Snapshot<D> fluid_snapshot(const Solution<D>& flow) {
+  const Mesh<D>& mesh = flow.spaces().mesh;
+  const Space<D> lattice(mesh, LagrangeBasis<D>::template of_degree<2>());
+  Snapshot<D> snapshot{.nodes_per_cell = basis_of(lattice).size()};
+  std::vector<int> point_of(lattice.size(), -1);
+  std::vector<int> visits;
+  const Part& part = part_of(mesh);
+  const auto add_cell = [&](int cell) {
+    for (const Barycentric<D>& at : quadratic_nodes<D>(oriented(mesh, cell, whole_cell<D>()))) {
+      MultiIndex<D> index;
+      std::transform(at.data(), at.data() + D + 1, index.begin(),
+                     [](double share) { return static_cast<int>(2 * share); });
+      int& point = point_of[lattice.nodes(cell)[basis_of(lattice).node_at(index)]];
+      const Sample<D> sample = flow.at(cell, {at}).sample;
+      // Periodic sides share their nodes, but a picture needs a point on each.
+      if (point < 0 || (snapshot.points[point].position - sample.position).norm() > mesh.cell_size(cell)) {
+        if (!part.owns(cell)) {
+          continue;
+        }
+
+        point = count(snapshot.points);
+        snapshot.points.push_back(sample);
+        visits.push_back(0);
+      }
+      Sample<D>& mean = snapshot.points[point];
+      const double share = 1.0 / ++visits[point];
+      mean.velocity_gradient += share * (sample.velocity_gradient - mean.velocity_gradient);
+      mean.pressure += share * (sample.pressure - mean.pressure);
+      if (part.owns(cell)) {
+        snapshot.connectivity.push_back(point);
+      }
+    }
+  };
+  for (const bool own : {true, false}) {  // the others join the means, so that the ranks' pieces agree
+    for (int cell = 0; cell < count(mesh.cells()); ++cell) {
+      if (flow.level->domain().sides()[cell] == Side::fluid && part.owns(cell) == own && part.needs(cell)) {
+        add_cell(cell);
+      }
+    }
+  }
+  for (const CutCell<D>& cut : flow.level->domain().cuts()) {
+    if (!part.owns(cut.cell)) {
+      continue;
+    }
+    for (const auto& piece : cut.fluid) {
+      for (const Barycentric<D>& at : quadratic_nodes<D>(oriented(mesh, cut.cell, piece))) {
+        snapshot.connectivity.push_back(count(snapshot.points));
+        snapshot.points.push_back(flow.at(cut.cell, {at}).sample);
+      }
+    }
+  }
+  return snapshot;
+}
+
+/// The corners in the order whose right-hand normal points out of the fluid, as those of surface() do. In the
+/// plane the fluid is on the left of a segment.
+template <int D>
+Piece<D, D - 1> facing_the_body(const AffineMap<D>& map, const WallPiece<D>& wall) {
+  Piece<D, D - 1> corners = wall.corners;
+  Mat<D> frame;
+  frame.col(0) = wall.normal;
+  for (int i = 1; i < D; ++i) {
+    frame.col(i) = map.jacobian * (corners[i] - corners[0]).template tail<D>();
+  }
+  if (frame.determinant() < 0) {
+    std::swap(corners[0], corners[1]);
+  }
+  return corners;
+}
+
+/// The bodies' wet walls, as linear simplices.
+template <int D>
+Snapshot<D> wall_snapshot(const Solution<D>& flow) {
+  Snapshot<D> snapshot{.nodes_per_cell = D};
+  for (const CutCell<D>& cut : flow.level->domain().cuts()) {
+    if (!flow.spaces().part().owns(cut.cell)) {
+      continue;
+    }
+    const AffineMap<D> map(flow.spaces().mesh, cut.cell);
+    for (const WallPiece<D>& wall : cut.walls) {
+      for (const Barycentric<D>& at : facing_the_body(map, wall)) {
+        snapshot.connectivity.push_back(count(snapshot.points));
+        snapshot.points.push_back(flow.at(cut.cell, {at}).sample);
+      }
+    }
+  }
+  return snapshot;
+}
+
+}  // namespace ghostflow::detail
