@@ -1,7 +1,7 @@
-"""Reproduces the tables and figures of Olshanskii and von Wahl, with our default scheme beside them.
+"""Reproduces the tables and figures of Olshanskii and von Wahl, and measures our default scheme.
 
 Each run is done once and kept, so the suite can be stopped and started again. The report always
-shows all that has been run so far.
+shows all that has been run so far. Only the tables "default" and "corners" depend on the default's weights.
 """
 
 import argparse
@@ -51,7 +51,7 @@ def parse_options() -> argparse.Namespace:
 def runs_to_do(options: argparse.Namespace, cache: Cache) -> set[Run]:
     results = Results(cache)
     for name in options.only or report.SECTIONS:
-        report.SECTIONS[name](results)
+        report.build(name, results)
     runs = set()
     for entry in set(results.entries):
         sizes = [entry.full, entry.small] if options.full else [entry.small]

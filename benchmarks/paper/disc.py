@@ -8,11 +8,11 @@ from itertools import pairwise
 from matplotlib.figure import Figure
 
 from benchmarks.markdown import Check, table
-from benchmarks.paper.oscillation import BAND, DEFAULT, GLOBAL, Scheme
+from benchmarks.paper.oscillation import BAND, GLOBAL, Scheme
 from benchmarks.paper.results import Entry, Outcome, Results, Section
 from benchmarks.paper.runs import Run
 
-SCHEMES = {"Narrow band": BAND, "Global": GLOBAL, "Our default": DEFAULT}
+SCHEMES = {"Narrow band": BAND, "Global": GLOBAL}
 COLOURS = {"Narrow band": "C3", "Global": "C0", "Our default": "C2"}
 NORM_LABELS = {
     "velocity_l2_l2": "u in L²(L²)",
@@ -100,10 +100,10 @@ def draw_errors(
     return figure
 
 
-def convergence(results: Results) -> Section:
+def convergence(schemes: Mapping[str, Scheme], results: Results) -> Section:
     remark = (
-        "Errors, with the observed order in square brackets. On the finest meshes alone, our default and the "
-        "narrow band reach the error of the time step, and stop there."
+        "These are errors, with the observed order in square brackets. Where only the mesh is refined, an "
+        "error stops falling once it reaches that of the time step."
     )
     section = Section("Moving disc: convergence", [remark])
     norms = list(NORM_LABELS)[:3]
@@ -115,9 +115,9 @@ def convergence(results: Results) -> Section:
         (f"Mesh alone, Δt = 0.1/{2**FINEST_LEVEL}", [FINEST_LEVEL] * len(levels), 2, (3, 2, 2)),
     ]:
         series = {}
-        for label, scheme in SCHEMES.items():
+        for label, scheme in schemes.items():
             runs = [disc_run(scheme, level=level, time_level=time_levels[level]) for level in levels]
-            # Global facets make the whole solid part of the band, and here that is most of the mesh.
+            # Global facets put the whole solid in the wall zone, and here that is most of the mesh.
             finest = finest_quick - 1 if scheme == GLOBAL else finest_quick
             series[label] = [Entry(run, run if level <= finest else None) for level, run in enumerate(runs)]
             pair = last_pair(results, series[label])
@@ -163,23 +163,35 @@ def growth_check(results: Results, space: str, label: str, entries: Sequence[Ent
     )
 
 
-def time_steps(results: Results) -> Section:
+def pressure_table(results: Results, rows: Mapping[str, Series], steps: Sequence[float]) -> str:
+    """The norm that shows the spikes, at every second halving."""
+    columns = {
+        f"{label}, {space}": entries for space, series in rows.items() for label, entries in series.items()
+    }
+    error = partial(Outcome.figure, key="pressure_linf_l2")
+    lines = [
+        [f"{steps[level]:.3g}", *(results.cell(entries[level], error) for entries in columns.values())]
+        for level in range(0, len(steps), 2)
+    ]
+    return table(["Δt", *columns], lines)
+
+
+def time_steps(schemes: Mapping[str, Scheme], results: Results) -> Section:
     section = Section(
         "Moving disc: the time step alone",
-        [
-            "Errors, with the observed order in Δt in square brackets: −1 is growth like 1/Δt. "
-            f"The L∞ norms are over t ≥ 0.1. Smaller runs end at t = {QUICK_END}."
-        ],
+        [f"This is the error of p in L∞(L²), over t ≥ 0.1. Smaller runs end at t = {QUICK_END}."],
+        details=["The observed order in Δt is in square brackets: −1 is growth like 1/Δt."],
     )
     norms = list(NORM_LABELS)[2:]
     steps = [0.1 / 2**level for level in range(HALVINGS + 1)]
     rows: dict[str, Series] = {}
     for space, flags in SPACES.items():
-        rows[space] = {label: halvings(results, scheme | flags) for label, scheme in SCHEMES.items()}
-        section.blocks += [f"{space}:", error_table(results, rows[space], norms, "Δt", steps)]
+        rows[space] = {label: halvings(results, scheme | flags) for label, scheme in schemes.items()}
+        section.details += [f"{space}:", error_table(results, rows[space], norms, "Δt", steps)]
         section.checks += [
             growth_check(results, space, label, entries) for label, entries in rows[space].items()
         ]
+    section.blocks.append(pressure_table(results, rows, steps))
     drawn = ["pressure_linf_l2", "pressure_linf_h1", "pressure_l2_l2", "acceleration_linf_l2"]
     section.pictures["time_steps"] = partial(draw_errors, results, rows, drawn, "Δt", steps)
     return section

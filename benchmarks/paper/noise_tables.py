@@ -4,20 +4,8 @@ import math
 from collections.abc import Iterator, Sequence
 
 from benchmarks.markdown import Check, table
-from benchmarks.paper.oscillation import (
-    DEFAULT,
-    MEDIUM,
-    NORMS,
-    SHORT,
-    SQUARE,
-    SQUARE_GLOBAL,
-    TIME_STEPS,
-    entry,
-    full_only,
-    noise_max,
-    noise_ratio,
-)
-from benchmarks.paper.published import TABLES, Column, plain_global
+from benchmarks.paper.oscillation import NORMS, TIME_STEPS, entry, full_only, noise_max
+from benchmarks.paper.published import TABLES, Column
 from benchmarks.paper.results import Results, Section
 
 
@@ -76,49 +64,3 @@ def paper_table(name: str, results: Results) -> Section:
         for check in against_paper(results, column, norm, dt)
     ]
     return Section(source.title, [noise_table(results, source.columns), source.remark], checks)
-
-
-def below_global(results: Results, norm: str, dt: float) -> Check:
-    limit = published(plain_global(""), norm, dt) or math.nan
-    claim = f"Cylinder, Δt = {dt:g}: {norm} below the paper's {limit:.3g} for global facets"
-    return results.expect(claim, [full_only(entry(DEFAULT, dt))], NORMS[norm], (0, limit))
-
-
-def default_table(results: Results) -> Section:
-    columns = [
-        Column("Cylinder, our default", DEFAULT),
-        Column("Square, our default", SQUARE),
-        Column("Square, global", SQUARE_GLOBAL),
-    ]
-    checks = [
-        results.expect(
-            f"{column.label}, Δt = {dt:g}: a result", [entry(column.scheme, dt)], noise_max, (0, math.inf)
-        )
-        for column in columns[:2]
-        for dt in TIME_STEPS
-    ]
-    checks += [below_global(results, norm, dt) for norm in NORMS for dt in (MEDIUM, SHORT)]
-    checks += [
-        results.expect(
-            f"Cylinder, Δt = {MEDIUM}: max at most 0.018",
-            [full_only(entry(DEFAULT, MEDIUM))],
-            noise_max,
-            (0, 0.018),
-        ),
-        results.expect(
-            f"Cylinder: max at Δt = {SHORT} at most 1.3 times that at {MEDIUM}",
-            [entry(DEFAULT, SHORT), entry(DEFAULT, MEDIUM)],
-            noise_ratio,
-            (0, 1.3),
-        ),
-    ]
-    checks += [
-        results.expect(
-            f"Square, Δt = {dt:g}: max over that of global facets on the same mesh, at most 1",
-            [entry(SQUARE, dt), entry(SQUARE_GLOBAL, dt)],
-            noise_ratio,
-            (0, 1),
-        )
-        for dt in TIME_STEPS
-    ]
-    return Section("Our default on both shapes", [noise_table(results, columns)], checks)

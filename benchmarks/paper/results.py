@@ -55,6 +55,8 @@ class Section:
     checks: list[Check] = field(default_factory=list)
     # Drawn only for the report, since sections are also built to learn which runs they need.
     pictures: dict[str, Callable[[], Figure]] = field(default_factory=dict)
+    # Tables that are too long for the manual.
+    details: list[str] = field(default_factory=list)
 
 
 class Results:
@@ -92,9 +94,9 @@ class Results:
                 return same_size
         return []
 
-    def cell(self, entry: Entry, value: Callable[[Outcome], float]) -> str:
+    def cell(self, entry: Entry, value: Callable[[Outcome], float], form: str = ".3g") -> str:
         if outcome := self.best(entry):
-            return f"{value(outcome):.3g}{outcome.mark}"
+            return f"{value(outcome):{form}}{outcome.mark}"
         failed = self.outcomes(entry)
         return f"failed{failed[0].mark}" if failed else "not run"
 

@@ -1,15 +1,28 @@
-"""The shortest time step on both shapes, where the narrow band has spikes and the other schemes have none."""
+"""The shortest time step on both shapes, where the narrow band has spikes and global facets have none."""
 
 from matplotlib.figure import Figure
 
-from benchmarks.paper.noise_tables import noise_table
-from benchmarks.paper.oscillation import DEFAULT, SHORT, SQUARE, drag, entry, high_pass, in_window, noise_max
-from benchmarks.paper.published import Column, plain_band, plain_global, square_band, square_global
+from benchmarks.paper.oscillation import (
+    BAND,
+    GLOBAL,
+    SHORT,
+    SQUARE_BAND,
+    SQUARE_GLOBAL,
+    Scheme,
+    drag,
+    entry,
+    high_pass,
+    in_window,
+    noise_max,
+)
 from benchmarks.paper.results import Outcome, Results, Section
 
-SHAPES = {
-    "Cylinder": [plain_band("narrow band"), plain_global("global"), Column("our default", DEFAULT)],
-    "Square": [square_band("narrow band"), square_global("global"), Column("our default", SQUARE)],
+# For each shape, the schemes by their labels.
+Shapes = dict[str, dict[str, Scheme]]
+
+SHAPES: Shapes = {
+    "Cylinder": {"narrow band": BAND, "global": GLOBAL},
+    "Square": {"narrow band": SQUARE_BAND, "global": SQUARE_GLOBAL},
 }
 COLOURS = {"narrow band": "C3", "global": "C0", "our default": "C2"}
 
@@ -20,12 +33,14 @@ def size_label(outcome: Outcome) -> str:
     return f"h = {outcome.run.number('h'):g}, Δt = {outcome.run.number('dt'):g}"
 
 
-def draw_spikes(histories: Histories) -> Figure:
-    figure = Figure(figsize=(5.5 * len(histories), 7), layout="constrained")
-    columns = figure.subplots(1 + len(COLOURS), len(histories), squeeze=False, height_ratios=[2, 1, 1, 1]).T
+def draw_spikes(histories: Histories, labels: list[str]) -> Figure:
+    heights = [2] + [1] * len(labels)
+    figure = Figure(figsize=(5.5 * len(histories), 1.4 * sum(heights)), layout="constrained")
+    columns = figure.subplots(len(heights), len(histories), squeeze=False, height_ratios=heights).T
     for (shape, outcomes), (top, *lower) in zip(histories.items(), columns, strict=True):
         limit = 1.1 * max(map(noise_max, outcomes.values()))
-        for (label, colour), panel in zip(COLOURS.items(), lower, strict=True):
+        for label, panel in zip(labels, lower, strict=True):
+            colour = COLOURS[label]
             panel.sharex(top)
             panel.set(ylabel="noise", ylim=(-limit, limit))
             title = f"{label}: not run"
@@ -58,16 +73,17 @@ def draw_wall_pressure(outcomes: dict[str, Outcome]) -> Figure:
     return figure
 
 
-def spikes(results: Results) -> Section:
-    section = Section(f"The spikes, at Δt = {SHORT}")
+def drag_histories(shapes: Shapes, results: Results) -> Section:
+    section = Section(f"The pressure drag in time, at Δt = {SHORT}")
     histories: Histories = {}
-    for shape, columns in SHAPES.items():
-        section.blocks += [f"{shape}:", noise_table(results, columns, [SHORT])]
-        for column in columns:
-            if outcome := results.best(entry(column.scheme, SHORT)):
-                histories.setdefault(shape, {})[column.label] = outcome
+    for shape, schemes in shapes.items():
+        for label, scheme in schemes.items():
+            if outcome := results.best(entry(scheme, SHORT)):
+                histories.setdefault(shape, {})[label] = outcome
     if histories:
-        section.pictures["spikes"] = lambda: draw_spikes(histories)
+        section.pictures["spikes"] = lambda: draw_spikes(histories, list(shapes["Cylinder"]))
+    else:
+        section.blocks.append("No run has succeeded yet.")
     if "Cylinder" in histories:
         section.pictures["wall_pressure"] = lambda: draw_wall_pressure(histories["Cylinder"])
     return section

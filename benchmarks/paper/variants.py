@@ -9,22 +9,21 @@ from benchmarks.paper.oscillation import (
     AMPLITUDE,
     BAND,
     CENTRE_X,
-    DEFAULT,
     FREQUENCY,
     NORMS,
-    SQUARE,
     SQUARE_BAND,
     TIME_STEPS,
     Scheme,
     entry,
 )
-from benchmarks.paper.published import Column, plain_band, square_band
+from benchmarks.paper.published import Column
 from benchmarks.paper.results import Entry, Outcome, Results, Section
 from benchmarks.paper.runs import Run
 
 FULL_SIZE = 0.5
 QUICK_SIZE = 0.7
 ROUND_OFF = 1e-8
+VARIANTS: dict[str, Scheme] = {"BDF1": {"bdf": 1}, "P1–P1": {"element": "p1p1", "geometry": "linear"}}
 ELEMENTS = {
     "th2": "Taylor–Hood",
     "sv": "Scott–Vogelius, pressure penalty",
@@ -33,17 +32,15 @@ ELEMENTS = {
 
 
 def variants(results: Results) -> Section:
-    section = Section("Narrow band: BDF1, and equal order")
-    for shape, plain, ours in [("Cylinder", plain_band, DEFAULT), ("Square", square_band, SQUARE)]:
-        base = plain("P2–P1, BDF2")
-        columns = [
-            base,
-            Column("BDF1", base.scheme | {"bdf": 1}),
-            Column("P1–P1", base.scheme | {"element": "p1p1", "geometry": "linear"}),
-            Column("Our default", ours),
-        ]
-        section.blocks += [f"{shape}:", noise_table(results, columns)]
-    return section
+    columns = [
+        Column(f"{shape}, {label}", scheme | flags)
+        for shape, scheme in [("Cylinder", BAND), ("Square", SQUARE_BAND)]
+        for label, flags in VARIANTS.items()
+    ]
+    return Section(
+        "Narrow band: BDF1, and equal order",
+        ["The paper describes these schemes, but gives no figures for them.", noise_table(results, columns)],
+    )
 
 
 def element_entry(shape: Scheme, element: str, dt: float) -> Entry:

@@ -19,7 +19,7 @@ from source_tree import ROOT
 sys.path.insert(0, str(ROOT))
 
 from benchmarks.forces import force_difference
-from benchmarks.paper import disc, fields, noise_tables, oscillation, report
+from benchmarks.paper import default, disc, fields, noise_tables, oscillation, report
 from benchmarks.paper.oscillation import BAND, DEFAULT, GLOBAL, MEDIUM, SHORT, entry
 from benchmarks.paper.results import Entry, Results
 from benchmarks.paper.runs import Cache, Run, execute
@@ -135,8 +135,9 @@ class Report(WithCache):
             for level in range(4):
                 run = disc.halving_entry(scheme | {"level": 0}, level).full
                 self.store(run, **dict.fromkeys(disc.NORM_LABELS, 2.0**level))
-        section = disc.time_steps(self.results)
-        self.assertIn("8 [-1.0]", section.blocks[2])
+        section = disc.time_steps(disc.SCHEMES, self.results)
+        self.assertIn("| 0.025 | 4 | 4 | not run |", section.blocks[1])
+        self.assertIn("8 [-1.0]", section.details[2])
         self.assertEqual([check.met for check in section.checks[:3]], [True, False, None])
 
     def test_one_full_run_does_not_break_a_series_of_smaller_ones(self):
@@ -159,13 +160,22 @@ class Report(WithCache):
         finished = self.suite("paper", "--report-only")
         self.assertEqual(finished.returncode, 0)
         pages = self.folder / "report"
-        self.assertIn("(spikes.md)", (pages / "README.md").read_text())
-        tables = (pages / "spikes.md").read_text()
-        self.assertIn("| 0.0014 | max | 10 (1.18) | not run (0.0255) | failed |", tables)
-        self.assertIn("The iteration diverged.", tables)
+        paper, ours, details = (
+            (pages / f"{name}.md").read_text() for name in ("paper", "default", "details")
+        )
+        self.assertIn("| 0.0014 | max | not run (0.0179) | not run (0.0678) | 10 (1.18) |", paper)
+        self.assertIn("| 0.0014 | max | failed | not run |", ours)
+        self.assertIn("The iteration diverged.", ours)
+        self.assertNotRegex(paper, r"(?i)default|diverged")
+        self.assertNotRegex(paper + ours, r"Expectation|\bmet\b|missed")
         self.assertIn("viscosity: ν = 0.01, Δt = 0.0014: max within a factor of 3", finished.stdout)
-        self.assertRegex((pages / "viscosity.md").read_text(), r"0\.0014: max within .*\*\*missed")
-        self.assertGreater((pages / "spikes.png").stat().st_size, 5000)
+        self.assertRegex(details, r"0\.0014: max within .*\*\*missed")
+        self.assertIn("(paper_spikes.png)", paper)
+        self.assertGreater((pages / "paper_spikes.png").stat().st_size, 5000)
+
+    def test_the_defaults_forces_are_interpolated_in_time(self):
+        self.store_history(entry(DEFAULT, MEDIUM).full)
+        self.assertIn("| 2 | 0.9093 | 1.7396 | 0.9093 | -4.5541 |", default.forces(self.results).blocks[1])
 
 
 class Planning(WithCache):
@@ -174,12 +184,17 @@ class Planning(WithCache):
 
     def test_tables_share_runs_and_finished_runs_are_not_repeated(self):
         self.store_history(entry(GLOBAL, SHORT).full)
-        self.assertEqual(len(self.listed("--full", "--only", "spikes")), 5)
-        # The default's table has nine runs, and three of them are among the spikes' too.
-        self.assertEqual(len(self.listed("--full", "--only", "spikes", "default")), 11)
+        self.assertEqual(len(self.listed("--full", "--only", "spikes")), 3)
+        # The viscosity's table has nine runs, and one of them is among the spikes' too.
+        self.assertEqual(len(self.listed("--full", "--only", "spikes", "viscosity")), 11)
+
+    def test_the_default_and_the_papers_schemes_are_renewed_apart(self):
+        for names, has_papers_weights in [(report.PAPER, True), (["default"], False)]:
+            runs = self.listed("--full", "--only", *names)
+            self.assertEqual({"--weights paper" in line for line in runs}, {has_papers_weights})
 
     def test_a_smaller_run_stands_in_for_one_over_the_limit(self):
-        runs = self.listed("--full", "--only", "default", "--limit-minutes", "6")
+        runs = self.listed("--full", "--only", "viscosity", "--limit-minutes", "6")
         minutes = [float(line.split()[0]) for line in runs]
         self.assertEqual(minutes, sorted(minutes))
         self.assertLessEqual(minutes[-1], 6)
@@ -199,8 +214,8 @@ class Planning(WithCache):
 
 class Drivers(WithCache):
     def test_the_drivers_know_every_flag_that_the_suite_passes(self):
-        for build in report.SECTIONS.values():
-            build(self.results)
+        for name in report.SECTIONS:
+            report.build(name, self.results)
         runs = {run for both in self.results.entries for run in (both.full, both.small) if run}
         for driver in ("oscillating_body", "moving_disc"):
             program = Path(os.environ["GHOSTFLOW_PROGRAMS"]) / driver
