@@ -157,6 +157,7 @@ class Report(WithCache):
         self.store_history(entry(BAND, SHORT).full, ripple=10)
         self.store_history(entry(DEFAULT, SHORT).small)
         self.store(entry(DEFAULT, SHORT).full, error="The iteration diverged.")
+        self.store_history(entry(oscillation.SQUARE, SHORT).small)
         finished = self.suite("paper", "--report-only")
         self.assertEqual(finished.returncode, 0)
         pages = self.folder / "report"
@@ -164,7 +165,8 @@ class Report(WithCache):
             (pages / f"{name}.md").read_text() for name in ("paper", "default", "details")
         )
         self.assertIn("| 0.0014 | max | not run (0.0179) | not run (0.0678) | 10 (1.18) |", paper)
-        self.assertIn("| 0.0014 | max | failed | not run |", ours)
+        self.assertRegex(ours, r"\| 0\.0014 \| max \| failed \| \S+† \|")
+        self.assertIn("(default_spikes.png)", ours)
         self.assertIn("The iteration diverged.", ours)
         self.assertNotRegex(paper, r"(?i)default|diverged")
         self.assertNotRegex(paper + ours, r"Expectation|\bmet\b|missed")

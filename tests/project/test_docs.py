@@ -32,7 +32,7 @@ class Docs(unittest.TestCase):
         sources = [without_indentation(file.read_text(encoding="utf-8")) for file in files]
         for page in PAGES:
             text = page.read_text(encoding="utf-8")
-            with self.subTest(page=page.name):
+            with self.subTest(page=str(page.relative_to(ROOT))):
                 blocks = re.findall(CPP_BLOCK, text, FLAGS)
                 lost = [
                     block
@@ -49,7 +49,12 @@ class Docs(unittest.TestCase):
         for page in PAGES:
             for file, anchor in re.findall(r"\]\(([\w./-]*)#?([\w-]*)\)", page.read_text(encoding="utf-8")):
                 target = page.parent / file if file else page
-                with self.subTest(page=page.name, file=file, anchor=anchor):
+                with self.subTest(page=str(page.relative_to(ROOT)), file=file, anchor=anchor):
                     self.assertTrue(target.exists())
                     if anchor:
                         self.assertIn(anchor, heading_anchors(target.read_text(encoding="utf-8")))
+
+    def test_the_index_lists_every_page(self) -> None:
+        index = ROOT / "docs/README.md"
+        listed = re.findall(r"\]\(([\w./-]+\.md)\)", index.read_text(encoding="utf-8"))
+        self.assertEqual({index.parent / file for file in listed}, set(PAGES) - {index, ROOT / "README.md"})
