@@ -1,4 +1,4 @@
-# The installed package and its archive. Neither holds an absolute path or depends on the processor.
+# The installed package and its archive. They can be moved, and only the command in them depends on the processor.
 
 include(CMakePackageConfigHelpers)
 include(GNUInstallDirs)

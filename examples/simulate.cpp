@@ -1,4 +1,4 @@
-// Runs a case file, as the command ghostflow does. docs/case-files.md has its keys.
+// Runs a case file, as the command ghostflow does. docs/reference/case-files.md has its keys.
 
 #include <ghostflow/ghostflow.hpp>
 

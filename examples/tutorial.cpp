@@ -1,4 +1,4 @@
-// The program of docs/tutorial.md: a plate that heaves above a floor, on two meshes.
+// The program of docs/getting-started/tutorial.md: a plate that heaves above a floor, on two meshes.
 
 #include <ghostflow/ghostflow.hpp>
 namespace gf = ghostflow;

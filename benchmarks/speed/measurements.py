@@ -193,7 +193,7 @@ def bandwidth(settings: Settings) -> list[str]:
     return [
         "## Memory bandwidth",
         f"A step touches {megabytes(touched)}, counted in pages by the operating system. No step can take "
-        "less than moving them once. The iterations read about the same data each, but for the band's "
+        "less than moving them once. The iterations read about the same data each, but for the wall zone's  "
         "assembly.",
         table(header, rows),
     ]

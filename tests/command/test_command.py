@@ -55,7 +55,7 @@ class Command(WithCase):
 
     def test_check_describes_the_solver_and_solves_nothing(self):
         said = self.call("check", self.case, "--set", "re=50")
-        for pattern in ["mu is 0.02", r"\d+ unknowns", r"band has [\d.]+%", "Weak walls", "wall zone", "GB"]:
+        for pattern in ["mu is 0.02", r"\d+ unknowns", r"band has [\d.]+%", "are weak", "wall zone", "GB"]:
             self.assertRegex(said, pattern)
         self.assertFalse((self.out / "forces.csv").exists())
 

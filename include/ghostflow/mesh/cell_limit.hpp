@@ -19,8 +19,7 @@ struct CellLimit {
     if (const double memory = usable_memory(); cells * bytes_per_cell > memory) {
       fail<MemoryError>(
           "A mesh of {:.2g} cells or more needs over {:.2g} GB of memory, and this process may use {:.2g} "
-          "GB. Take "
-          "larger cells away from the walls, or more memory.",
+          "GB. Take larger cells away from the walls, or more memory.",
           cells, cells * bytes_per_cell / 1e9, memory / 1e9);
     }
   }

@@ -52,8 +52,7 @@ class PetscFactor {
     if (ranks.any(has_failed_) && is_direct(rows_.role)) {
       throw SharedError<ConvergenceError>(
           fmt::format("MUMPS could not factorise a matrix of {} unknowns: it is singular, or needs more "
-                      "memory. Check that the "
-                      "boundary conditions fix the flow, or use more machines.",
+                      "memory. Check that the boundary conditions fix the flow, or use more machines.",
                       size));
     }
   }

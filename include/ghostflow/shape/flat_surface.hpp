@@ -71,8 +71,7 @@ class FlatSurface {
     if (upper.z() - lower.z() > 1e-5 * (upper - lower).norm()) {
       fail(
           "A 2D shape is needed, but the surface is not flat: z runs from {:g} to {:g}. Export a "
-          "cross-section "
-          "in the x-y plane, or give a table of points.",
+          "cross-section in the x-y plane, or give a table of points.",
           lower.z(), upper.z());
     }
   }

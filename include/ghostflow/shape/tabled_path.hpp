@@ -32,21 +32,21 @@ class TabledPath {
       }
       const Spline spline(times, values);
       if (const int row = gross_overshoot(spline, times, values); row > 0) {
-        notes.push_back(fmt::format(
-            "a spline through {} overshoots its rows far between t = {:g} and {:g}. That column is kept "
-            "between "
-            "its rows instead, so its acceleration jumps at each. For a smoother motion, give more rows.",
-            source, times[row - 1], times[row]));
+        notes.push_back(
+            fmt::format("a spline through {} overshoots its rows far between t = {:g} and {:g}. That column "
+                        "is kept between its rows instead, so its acceleration jumps at each. For a smoother "
+                        "motion, give more rows.",
+                        source, times[row - 1], times[row]));
         columns_.push_back({component, spline.without_overshoot(), spline.without_overshoot()});
       } else {
         columns_.push_back({component, spline, spline.with_better_ends()});
       }
       if (const double share = roughness(spline, times, values); share > 0.05) {
-        notes.push_back(fmt::format(
-            "the numbers in {} are rounded, noisy or kinked, so the acceleration between its rows wavers "
-            "by {:.0f}% of its size, "
-            "and the force will too. Give more digits or fewer rows, or smooth the table.",
-            source, 100 * share));
+        notes.push_back(
+            fmt::format("the numbers in {} are rounded, noisy or kinked, so the acceleration between its "
+                        "rows wavers by {:.0f}% of its size, and the force will too. Give more digits or "
+                        "fewer rows, or smooth the table.",
+                        source, 100 * share));
       }
     }
   }

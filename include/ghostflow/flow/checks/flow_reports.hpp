@@ -184,8 +184,7 @@ std::string drift_report(const Solution<D>& flow) {
   }
   return fmt::format(
       "In the Stokes flow at the start, all the fluid drifts along with the bodies at {}, since no side "
-      "holds "
-      "it. For bodies that move in still fluid, take the start Rest{{}}.",
+      "holds it. For bodies that move in still fluid, take the start Rest{{}}.",
       text(drift));
 }
 

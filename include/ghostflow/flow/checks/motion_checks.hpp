@@ -45,8 +45,7 @@ class MotionCheck {
     if (oddest > least) {
       fail(
           "The motion of \"{}\" jumps by {:.3g} at t = {:.6g}, which no velocity does. Let it move there "
-          "over "
-          "several steps.",
+          "over several steps.",
           body_->name, largest(between(pose_at(from), pose_at(from + span))), from + span / 2);
     }
   }

@@ -54,10 +54,8 @@ std::string gap_report(const Level<D>& level) {
                                  notable_slip * level.penalties.scales.speed) {
           return fmt::format(
               "At t = {:g} the walls of \"{}\" and \"{}\" move against each other within a cell, near {}. "
-              "The "
-              "force across that gap is not resolved, and fluid may leak. Keep the gap a cell of {:.3g} wide "
-              "or "
-              "more, or refine there.",
+              "The force across that gap is not resolved, and fluid may leak. Keep the gap a cell of {:.3g} "
+              "wide or more, or refine there.",
               level.time(), bodies[first].name, bodies[body].name, text(x), size);
         }
       }
@@ -110,9 +108,8 @@ std::string boundary_gap_report(const Level<D>& level) {
         against.norm() > notable_slip * level.penalties.scales.speed) {
       return fmt::format(
           "At t = {:g} the gap between \"{}\" and the boundary \"{}\" is {:.3g} wide near {}, where the "
-          "cells "
-          "have size {:.3g}. The flow and the force in it are not resolved. Refine there until it is a cell "
-          "wide or more, or widen it.",
+          "cells have size {:.3g}. The flow and the force in it are not resolved. Refine there until it is a "
+          "cell wide or more, or widen it.",
           level.time(), body.name, outer.name(facet), -shape.distance(x), text(x), size);
     }
   }
@@ -176,8 +173,7 @@ std::string lost_wall_report(const Placement<D>& placement) {
     if (side.opens() && pieces[side.body] == 0) {
       return fmt::format(
           "All walls of \"{}\" lie on the mesh's sides, such as \"{}\", and those sides' own conditions "
-          "hold. So the body "
-          "has no effect and no load. To keep a wall, give its side no condition.",
+          "hold. So the body has no effect and no load. To keep a wall, give its side no condition.",
           bodies[side.body].name, side.name);
     }
   }
@@ -221,9 +217,8 @@ std::string wall_velocity_report(const Level<D>& level, double time_step) {
           std::abs(given - own) > notable_share * level.penalties.scales.speed) {
         return fmt::format(
             "At t = {:g} the wall of \"{}\" moves into the body at {:.3g} near {}, but its wall_velocity "
-            "does "
-            "so at {:.3g}. So fluid passes through that wall. Unless you mean suction or blowing, add the "
-            "wall's own motion to the wall_velocity.",
+            "does so at {:.3g}. So fluid passes through that wall. Unless you mean suction or blowing, add "
+            "the wall's own motion to the wall_velocity.",
             level.time(), physics.problem.bodies[index].name, own, text(x), given);
       }
     }

@@ -44,13 +44,11 @@ class WallSurvey {
       if (radius > wall.cell && D * wall.offset > notable_share * radius) {
         return on_rank_of(
             worst_[body].offset,
-            fmt::format(
-                "At t = {:g} the cells, of size {:.3g}, misplace the wall of \"{}\", most near {}. Its "
-                "volume and its forces may be off by {:.0f}% or so. Refine there. If it is a level set, "
-                "write "
-                "it so that it is nearly linear across a cell, as a distance is.",
-                flow_->level->time(), wall.cell, name_of(body), text(worst_[body].offset.place),
-                100 * D * wall.offset / radius));
+            fmt::format("At t = {:g} the cells, of size {:.3g}, misplace the wall of \"{}\", most near {}. "
+                        "Its volume and its forces may be off by {:.0f}% or so. Refine there. If it is a "
+                        "level set, write it so that it is nearly linear across a cell, as a distance is.",
+                        flow_->level->time(), wall.cell, name_of(body), text(worst_[body].offset.place),
+                        100 * D * wall.offset / radius));
       }
     }
     return {};

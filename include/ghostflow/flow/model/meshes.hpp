@@ -42,13 +42,13 @@ class Meshes {
   /// Those near a wall at t = 0, which take many times the work of the others. Only the first rank looks.
   [[nodiscard]] std::vector<char> cells_at_walls(const Ranks& ranks,
                                                  const std::vector<Body<D>>& bodies) const {
-    constexpr double band_cells = 3;
+    constexpr double near_cells = 3;
     std::vector<char> is_near(users_.cells().size());
     parallel_for(ranks.is_first() && ranks.size() > 1 ? count(is_near) : 0, 1024, [&](int cell) {
       const double size = users_.cell_size(cell);
       const Vec<D> x = centroid(users_, users_.cells()[cell]);
       is_near[cell] = static_cast<char>(std::ranges::any_of(bodies, [&](const Body<D>& body) {
-        return std::abs(signed_distance(body, x, 0, size)) < band_cells * size;
+        return std::abs(signed_distance(body, x, 0, size)) < near_cells * size;
       }));
     });
     return is_near;

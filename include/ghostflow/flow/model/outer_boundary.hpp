@@ -215,7 +215,6 @@ class OuterBoundary {
   const Space<D>* space_;
   Ranks ranks_;
   std::vector<int> strong_facets_;
-
   std::vector<const Boundary<D>*> by_index_;
   std::vector<bool> is_fixed_;
   std::vector<int> fixed_unknowns_;

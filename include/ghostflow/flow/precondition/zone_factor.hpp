@@ -10,8 +10,8 @@
 
 namespace ghostflow::detail {
 
-/// The zone's factor. It is kept from step to step while the walls have hardly moved, the same unknowns are
-/// active under much the same weights, and it costs fewer iterations than a new one is worth.
+/// The wall zone's factor. It is kept from step to step while the walls have hardly moved, the same unknowns
+/// are active under much the same weights, and it costs fewer iterations than a new one is worth.
 template <int D, class Zone>
 class ZoneFactor {
  public:
@@ -21,7 +21,6 @@ class ZoneFactor {
     const Level<D>& level = system.level();
     ranks_ = system.spaces().ranks;
     travel_ += level.speeds.farthest_travel();
-
     pause_ = std::max(pause_ - 1, 0);
     if (!zone_ || pause_ > 0 || linearisation != linearisation_ || !ranks_.all(still_fits(system))) {
       zone_.reset();
@@ -98,7 +97,6 @@ class ZoneFactor {
   Staleness staleness_{zone_renewal};
   // What it was made from.
   Linearisation linearisation_ = Linearisation::stokes;
-
   Eigen::VectorXd bodies_;  ///< the diagonal of their equations, which a contact changes
   FlowScales scales_;
   double elsewhere_ = 0;

@@ -25,13 +25,14 @@ struct Description {
 
   /// All of it, for a person to read.
   [[nodiscard]] std::string text() const {
-    const std::string sides =
-        weak_boundaries.empty() ? "no boundary" : fmt::format("\"{}\"", fmt::join(weak_boundaries, "\", \""));
+    const std::string sides = weak_boundaries.empty() ? "alone"
+                                                      : fmt::format("and on the boundaries \"{}\"",
+                                                                    fmt::join(weak_boundaries, "\", \""));
     return fmt::format(
         "The mesh has {} cells, of which walls cut {}, and {} unknowns.\n"
         "The penalty's band has {:.3g}% of the facets.\n"
-        "A step solves directly for {:.3g}% of the unknowns.\n"
-        "Weak walls: those of all bodies, and {}.\n"
+        "The wall zone, which is solved directly, has {:.3g}% of the unknowns.\n"
+        "Walls are weak on the bodies {}.\n"
         "Factors:\n  {}\n"
         "In serial it needs roughly {:.2g} GB of memory.\n",
         cells, cut_cells, unknowns, 100 * band_share, 100 * direct_share, sides, fmt::join(factors, "\n  "),

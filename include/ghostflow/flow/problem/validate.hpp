@@ -37,8 +37,7 @@ template <int D>
 const char* hint_at_lost_names(const Mesh<D>& mesh) {
   return mesh.boundary_names() == std::vector<std::string>{"unnamed"}
              ? " A Gmsh file has no names if it has no physical groups of facets, or was saved as MSH 2.2 "
-               "with "
-               "Mesh.SaveAll (-save_all), which drops them. Save it without SaveAll, or as MSH 4.1."
+               "with Mesh.SaveAll (-save_all), which drops them. Save it without SaveAll, or as MSH 4.1."
              : "";
 }
 

@@ -188,8 +188,7 @@ class BodyStep {
     if (jump.head<3>().norm() + free.radius * jump.tail<3>().norm() > 0.01 * spaces_->smallest_cell) {
       fail(
           "At its time, t = {:g}, \"{}\" stood elsewhere than its fixed or prescribed freedoms now put it. "
-          "Go on with "
-          "the same freedoms, or start a new run.",
+          "Go on with the same freedoms, or start a new run.",
           time_, physics_->problem.bodies[free.body].name);
     }
   }

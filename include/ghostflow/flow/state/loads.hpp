@@ -46,8 +46,7 @@ void add_up(const Ranks& ranks, std::span<Load<D>> loads) {
         !std::isfinite(magnitude(load.torque))) {
       fail(
           "A load is not finite: its force is {}. Choose units in which the density, the viscosity and the "
-          "sizes "
-          "are nearer to 1.",
+          "sizes are nearer to 1.",
           text(load.force));
     }
   }

@@ -31,8 +31,7 @@ class FolderLock {
     }
     if (is_taken_) {
       detail::fail<WriteError>(
-          "Another run is writing to \"{}\". Wait for it, stop it, or name another folder with --out.",
-          folder.string());
+          "Another run is writing to \"{}\". Wait for it, stop it, or name another folder.", folder.string());
     }
     if (file_ < 0) {
       detail::fail_to_write(folder, detail::last_system_error());

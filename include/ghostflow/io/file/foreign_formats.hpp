@@ -28,8 +28,7 @@ inline constexpr auto foreign_formats = [] {
       "export a body's surface as STL.";
   constexpr std::string_view vtk =
       "Convert a mesh with meshio: meshio convert -o gmsh22 FILE mesh.msh. For a body, extract its surface "
-      "in "
-      "ParaView and save that as STL.";
+      "in ParaView and save that as STL.";
   constexpr std::string_view fluent =
       "Convert it with meshio: meshio convert -i ansys -o gmsh22 FILE mesh.msh. Then name its boundaries in "
       "Gmsh.";

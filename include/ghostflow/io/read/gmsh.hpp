@@ -69,8 +69,7 @@ std::vector<Vec<D>> used_vertices(const GmshFile& file, const std::vector<int>& 
     fail(
         "The triangles do not lie in a plane z = constant: z runs from {:g} to {:g}. If it is a 3D mesh, its "
         "tetrahedra are missing: mesh it with gmsh -3, and add a Physical Volume, since Gmsh saves only what "
-        "is "
-        "in a group. Draw a 2D mesh in the x-y plane.",
+        "is in a group. Draw a 2D mesh in the x-y plane.",
         lower.z(), upper.z());
   }
   return vertices;

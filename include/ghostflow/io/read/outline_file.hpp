@@ -109,11 +109,10 @@ class OutlineParser {
       unit_ = unit_.empty() ? length_unit_in(remark.cells[0]) : unit_;
     }
     if (!is_metres(unit_)) {
-      unit_notes_ = {
-          fmt::format("{} speaks of {}, and its points are not converted. Give the shape a scale: 0.001 for "
-                      "thousandths of the "
-                      "problem's unit. If they are in that unit already, take it out of the file.",
-                      file, TextReader::shown(unit_))};
+      unit_notes_ = {fmt::format(
+          "{} speaks of {}, and its points are not converted. Give the shape a scale: 0.001 for thousandths "
+          "of the problem's unit. If they are in that unit already, take it out of the file.",
+          file, TextReader::shown(unit_))};
     }
   }
 

@@ -68,8 +68,7 @@ class OldRows {
     const auto add_gap = [&](double from, double to, const char* preposition) {
       found.push_back(
           fmt::format("has no rows after t = {:g} and {} t = {:g}. A resumed run cannot fill that gap: "
-                      "restore the file, or "
-                      "run from the start.",
+                      "restore the file, or run from the start.",
                       from, preposition, to));
     };
     const auto spacing = [&](int i) { return i < 0 || i >= count(times_) ? 0 : times_[i] - time_before(i); };

@@ -82,8 +82,7 @@ void append_point_array(std::string& xml, std::string_view name, const Snapshot<
   if (!std::ranges::all_of(values, [](T value) { return std::isfinite(value); })) {
     fail(
         "The {} is not finite in the single precision of a VTK frame. Choose units in which it is nearer to "
-        "1, or "
-        "write no frames.",
+        "1, or write no frames.",
         name);
   }
   append_data_array(xml, name, components, values);

@@ -34,8 +34,7 @@ inline void require_memory(double bytes, double limit, long unknowns) {
   if (bytes > limit) {
     fail<MemoryError>(
         "A factor for {} unknowns needs about {:.3g} GB of memory, and the limit is {:.3g} GB. Use a coarser "
-        "or graded "
-        "mesh, or raise the backend's memory_limit. A run in time may fit if it starts from Rest.",
+        "or graded mesh, or raise the backend's memory_limit. A run in time may fit if it starts from Rest.",
         unknowns, bytes / 1e9, limit / 1e9);
   }
 }
