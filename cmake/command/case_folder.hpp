@@ -18,7 +18,7 @@ class CaseFolder {
   using Names = std::vector<std::string>;
 
   template <int D>
-  explicit CaseFolder(const gf::Case<D>& job)
+  CaseFolder(const gf::Case<D>& job, bool has_overrides)
       : folder_(job.output.folder), inputs_(job.inputs), walls_(job.mesh.boundary_names()) {
     for (const gf::Body<D>& body : job.problem.bodies) {
       walls_.push_back(body.name);
@@ -29,6 +29,7 @@ class CaseFolder {
     };
     const bool has_frames = steps_between_frames(job) > 0;
     add(!job.time.steady, "checkpoint.bin");
+    add(!job.time.steady && has_overrides, overrides_name);
     add(!job.output.probes.empty(), "probes.csv");
     add(has_frames, "flow.pvd");
     add(has_frames && !job.problem.bodies.empty(), "flow_wall.pvd");
@@ -56,7 +57,8 @@ class CaseFolder {
       require_free_name(file, inputs_);
     }
     for (const std::filesystem::path& file : may_hold_results ? Paths() : old_results()) {
-      if (file.extension() != ".pvd") {  // a run whose first step failed leaves those
+      // A run whose first step failed leaves those.
+      if (file.extension() != ".pvd" && file.filename() != overrides_name) {
         gf::detail::fail<gf::WriteError>(
             "{} is there from an earlier run. Give --resume to go on with it, --overwrite to replace it, or "
             "another folder with --out.",

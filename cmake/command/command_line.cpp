@@ -21,7 +21,9 @@ constexpr const char* what_check_does =
 
 void add_case_flags(CLI::App& app, Request& request) {
   app.add_option("case", request.file, "The case file, in TOML")->required()->check(not_empty());
-  app.add_option("--out", request.folder, "The folder for the results, in place of the case's")
+  app.add_option("--out", request.folder,
+                 "The folder for the results, in place of the case's, which is out/NAME beside NAME.toml "
+                 "unless it names one")
       ->type_name("DIR")
       ->check(not_empty());
   app.add_option("--set", request.overrides,
@@ -96,6 +98,11 @@ int ghostflow_main(int argc, char** argv, const gf::AnyBackend& backend) {
   app.callback([&] {
     if (app.get_subcommands().empty() || !app.remaining().empty()) {
       throw CLI::ValidationError("Say what to do: ghostflow run CASE.toml, or ghostflow check CASE.toml");
+    }
+    // As an empty variable or a pair of quotes in a script leaves them.
+    if (request.folder.starts_with("--") || request.folder == "~" || request.folder.starts_with("~/")) {
+      throw CLI::ValidationError(fmt::format(
+          "--out is \"{0}\", which is hardly meant as a name. If it is, write ./{0}", request.folder));
     }
   });
   return parse_and_run(app, request, {argv, argv + argc}, backend);

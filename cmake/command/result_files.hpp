@@ -12,6 +12,8 @@
 #include <system_error>
 #include <vector>
 
+#include "kept_overrides.hpp"
+
 namespace command {
 
 namespace gf = ghostflow;
@@ -30,10 +32,18 @@ inline bool is_result(const std::filesystem::path& file) {
   const auto is = [&](std::string_view name_start, std::string_view text_start) {
     return name.starts_with(name_start) && head.starts_with(text_start);
   };
-  return gf::detail::begins_as_our_vtk(head) || is("forces", "t,body,fx,fy,") ||
-         is("probes", "t,probe,x,y,") || is("checkpoint", gf::detail::checkpoint_mark) ||
-         is("summary", "{\n  \"cells\":") || is("surface_", "x,y,nx,ny,area,pressure,") ||
-         is("surface_", "x,y,z,nx,ny,nz,area,pressure,");
+  // A table that has gained a column is the user's.
+  const std::string titles = head.substr(0, head.find_first_of("\r\n"));
+  const auto is_table = [&](std::string_view name_start, std::string_view first, std::string_view last) {
+    return is(name_start, first) && titles.ends_with(last);
+  };
+  return gf::detail::begins_as_our_vtk(head) || is_table("forces", "t,body,fx,fy,torque,", ",omega") ||
+         is_table("forces", "t,body,fx,fy,fz,", ",omega_z") ||
+         is_table("probes", "t,probe,x,y,", ",pressure") ||
+         is_table("surface_", "x,y,nx,ny,area,pressure,", ",shear_y") ||
+         is_table("surface_", "x,y,z,nx,ny,nz,area,pressure,", ",shear_z") ||
+         is("checkpoint", gf::detail::checkpoint_mark) || is("summary", "{\n  \"cells\":") ||
+         is(overrides_name, fmt::format("{{\n  \"{}\":", overrides_key));
 }
 
 inline bool is_one_of(const std::filesystem::path& file, const Paths& files) {

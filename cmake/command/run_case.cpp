@@ -21,8 +21,8 @@ namespace {
 namespace fs = std::filesystem;
 
 #ifdef SIGUSR1
-constexpr std::array stop_signals{SIGINT, SIGTERM,
-                                  SIGUSR1};  // mpirun passes the last on, and kills after the others
+// mpirun passes the last on, and kills after the others.
+constexpr std::array stop_signals{SIGINT, SIGTERM, SIGUSR1};
 #else
 constexpr std::array stop_signals{SIGINT, SIGTERM};
 #endif
@@ -41,6 +41,9 @@ void check(const gf::Case<D>& job, const gf::AnyBackend& backend, const gf::Solv
       {.time_step = solver.is_steady() ? 1e-9 : solver.time_step(), .on_warning = [](const std::string&) {}},
       backend);
   const fs::path series = fs::path(job.output.folder) / "check";
+  for (const char* name : {"check.pvd", "check_wall.pvd"}) {
+    require_free_name(job.output.folder / name, job.inputs);
+  }
   gf::VtkSeries(series).start(look, 0);
   fmt::print("The case is valid: {}D, {} cells, {} unknowns, {} steps.\n", D, job.mesh.cells().size(),
              solver.unknowns(), gf::detail::steps_until(solver, job.time.end));
@@ -83,7 +86,8 @@ template <int D>
 bool resume(const fs::path& checkpoint, const gf::CaseTime& time, gf::Solver<D>& solver) {
   if (!fs::exists(checkpoint)) {
     gf::detail::fail(
-        "There is no {} to resume from. Leave out --resume, or name the run's folder with --out.",
+        "There is no {} to resume from. Start again with --overwrite in place of --resume, or name the run's "
+        "folder with --out.",
         checkpoint.string());
   }
   gf::load_checkpoint(checkpoint, solver);
@@ -107,9 +111,14 @@ void solve(const gf::Case<D>& job, const Request& request, const CaseFolder& fil
     probes.emplace(folder / "probes.csv", job.output.probes);
   }
   gf::detail::ranks_of(solver).together([] {});  // all have tried their files
-  if (request.overwrite) {
-    gf::detail::ranks_of(solver).on_first([&] { files.remove_old_results(); });
-  }
+  gf::detail::ranks_of(solver).on_first([&] {
+    if (!request.resume) {  // without --overwrite, only what a failed start has left can be there
+      files.remove_old_results();
+    }
+    if (!solver.is_steady() && !request.overrides.empty()) {
+      keep_overrides(folder, request.overrides);
+    }
+  });
   for (const int signal : stop_signals) {
     static_cast<void>(std::signal(signal, solver.is_steady() ? SIG_DFL : note_signal));
   }
@@ -155,7 +164,7 @@ void carry_out(gf::Case<D> job, const Request& request, const gf::AnyBackend& ba
   const gf::detail::Ranks& ranks = gf::detail::ranks_of(backend);
   fs::path& folder = job.output.folder;
   folder = request.folder.empty() ? folder : fs::path(request.folder);
-  CaseFolder files(job);
+  CaseFolder files(job, !request.overrides.empty());
   const auto claim_folder = [&] { files.claim(request.resume || request.overwrite); };
   ranks.on_first([&] {
     if (!request.check && files.exists()) {  // a case that is refused makes no folder
@@ -174,8 +183,8 @@ void carry_out(gf::Case<D> job, const Request& request, const gf::AnyBackend& ba
   } else if (!request.resume || resume(folder / "checkpoint.bin", job.time, solver)) {
     ranks.on_first([&] {
       claim_folder();
-      if (const char* note =
-              std::getenv("GHOSTFLOW_FOLDER_NOTE")) {  // for examples/run, which draws the pictures
+      // For examples/run, which draws the pictures.
+      if (const char* note = std::getenv("GHOSTFLOW_FOLDER_NOTE")) {
         gf::detail::OutputFile(note).write(folder.string());
       }
     });
@@ -183,15 +192,44 @@ void carry_out(gf::Case<D> job, const Request& request, const gf::AnyBackend& ba
   }
 }
 
-}  // namespace
-
-void run_case(const Request& request, const gf::AnyBackend& backend) {
+/// Calls use(case), in its dimension.
+template <class Use>
+void with_case(const Request& request, const gf::AnyBackend& backend, const Use& use) {
   const gf::CaseOptions options{.overrides = request.overrides,
                                 .ranks = gf::detail::ranks_of(backend).size()};
   if (dimension_of(request.file, options) == 2) {
-    carry_out(gf::read_case<2>(request.file, options), request, backend);
+    use(gf::read_case<2>(request.file, options));
   } else {
-    carry_out(gf::read_case<3>(request.file, options), request, backend);
+    use(gf::read_case<3>(request.file, options));
+  }
+}
+
+/// Puts the values that the run in a folder was given before the request's, and says whether there were any.
+bool recall_overrides(const fs::path& folder, Request& request) {
+  const std::vector<std::string> kept =
+      request.resume ? kept_overrides(folder, request.overrides) : std::vector<std::string>();
+  for (const std::string& text : kept) {
+    fmt::print("The run goes on with its earlier --set {}\n", text);
+  }
+  request.overrides.insert(request.overrides.begin(), kept.begin(), kept.end());
+  return !kept.empty();
+}
+
+}  // namespace
+
+void run_case(Request request, const gf::AnyBackend& backend) {
+  if (!request.folder.empty()) {
+    recall_overrides(request.folder, request);
+  }
+  bool is_outdated = false;  // by overrides in a folder that only the case names
+  with_case(request, backend, [&](auto job) {
+    is_outdated = request.folder.empty() && recall_overrides(job.output.folder, request);
+    if (!is_outdated) {
+      carry_out(std::move(job), request, backend);
+    }
+  });
+  if (is_outdated) {
+    with_case(request, backend, [&](auto job) { carry_out(std::move(job), request, backend); });
   }
 }
 

@@ -17,7 +17,7 @@ struct Request {
 };
 
 /// Checks or runs the case. All ranks call it.
-void run_case(const Request& request, const ghostflow::AnyBackend& backend);
+void run_case(Request request, const ghostflow::AnyBackend& backend);
 
 /// The signal that has stopped the run, or 0.
 int stopping_signal();

@@ -15,6 +15,7 @@ mu = "peak/re"
 re = 10
 peak = 1
 spare = 0
+unused = "2*spare"
 """ + CASE.replace("viscosity = 0.1", 'viscosity = "mu"').replace('"4*y', '"4*peak*y')
 
 
@@ -44,7 +45,7 @@ class Command(WithCase):
         self.simulate()
         self.assertEqual(self.rows(folder=self.folder / "set"), self.rows())
         options = json.loads((self.folder / "set/summary.json").read_text())["options"]
-        self.assertEqual(options["parameters"], {"mu": 0.1, "peak": 2, "re": 20, "spare": 0})
+        self.assertEqual(options["parameters"], {"mu": 0.1, "peak": 2, "re": 20, "spare": 0, "unused": 0})
         self.assertEqual(options["set"], ["re=20", "peak = 2"])
 
     def test_a_run_goes_on_to_a_later_end(self):
@@ -52,6 +53,34 @@ class Command(WithCase):
         self.assertIn("--overwrite", self.call("run", self.case, status=1))
         self.call("run", self.case, "--resume", "--set", "time.end=0.05")
         self.assertEqual(len(self.rows()), 5)
+
+    def test_a_resumed_run_keeps_its_overrides_and_a_new_run_drops_them(self):
+        self.call("run", self.case, "--set", "re=20", "--set", "time.end=0.05", "--out", "unbroken")
+        for flags in [[], ["--out", self.out]]:
+            self.call("run", self.case, "--set", "re=20", "--set", "time.end=0.02", "--overwrite")
+            self.assertIn(
+                "earlier --set re=20",
+                self.call("run", self.case, "--resume", "--set", "time.end=0.05", *flags),
+            )
+            ours, theirs = self.rows()[-1], self.rows(folder=self.folder / "unbroken")[-1]
+            self.assertAlmostEqual(float(ours["fx"]), float(theirs["fx"]), delta=1e-8)
+        self.call("run", self.case, "--overwrite")
+        self.assertNotIn("earlier", self.call("run", self.case, "--resume", "--set", "time.end=0.04"))
+
+    def test_files_that_the_user_has_changed_or_made_are_not_replaced(self):
+        self.call("run", self.case)
+        forces = self.out / "forces.csv"
+        forces.write_text(forces.read_text().replace("omega", "omega,drag"))
+        self.assertIn("not as a run wrote it", self.call("run", self.case, "--overwrite", status=1))
+        (self.out / "check.pvd").write_text("mine")
+        self.assertIn("check.pvd", self.call("check", self.case, status=1))
+        self.assertIn("hardly meant", self.call("run", self.case, "--out", "--overwrite", status=1))
+
+    def test_a_series_that_was_cut_short_is_reported(self):
+        self.call("run", self.case)
+        series = self.out / "flow.pvd"
+        series.write_text("".join(series.read_text().splitlines(keepends=True)[:5]))
+        self.assertIn("cut short", self.call("run", self.case, "--resume", "--set", "time.end=0.04"))
 
     def test_check_describes_the_solver_and_solves_nothing(self):
         said = self.call("check", self.case, "--set", "re=50")
@@ -70,6 +99,7 @@ class Command(WithCase):
             ("mesh.refine.size=9", "valid"),
             ("parameters.re=1e3", "mu is 0.001"),
             ("spare=1", "no formula uses it"),
+            ("output.vtk_every=0.3/0.1", "valid"),
         ]:
             with self.subTest(override):
                 self.assertIn(shown, self.call("check", self.case, "--set", override))
@@ -79,6 +109,7 @@ class Command(WithCase):
             ("re", "KEY=VALUE"),
             ("re=", "KEY=VALUE"),
             ("Re=5", 'Did you mean "re"'),
+            ("end=5", "Did you mean time.end"),
             ("time.ende=5", 'Did you mean "end"'),
             ("tiem.end=5", 'Did you mean "time"'),
             ("time.end.x=5", "single value"),
@@ -104,10 +135,14 @@ class Command(WithCase):
             ("a = [1, 2]", "wrong kind"),
         ]:
             with self.subTest(line):
-                self.write(("spare = 0", line), text=WITH_PARAMETERS)
+                self.write(("spare = 0", line + "\nspare = 0"), text=WITH_PARAMETERS)
                 said = self.call("check", self.case, status=1)
                 self.assertIn("line 6: parameters.", said)
                 self.assertIn(cause, said)
+
+    def test_a_parameter_without_its_quotes_gets_that_advice(self):
+        self.write(('"mu"', "mu"), text=WITH_PARAMETERS)
+        self.assertIn('as in size = "h"', self.call("check", self.case, status=1))
 
     def test_it_runs_from_a_moved_prefix_and_from_the_package(self):
         build = Path(os.environ["GHOSTFLOW_BUILD"])
