@@ -119,6 +119,21 @@ class FileCases(WithCase):
         said = self.check_shape(self.files / "outline/several_tables.csv", [-20, -20], [120, 20], 2)
         self.assertRegex(said, 'warning: The shape of "b".*"mm".*scale')
 
+    def test_an_outlines_titles_are_heeded(self):
+        def check(titles, last="0.1,0.3", status=0):
+            (self.folder / "kite.csv").write_text(f"{titles}\n0.1,0.1\n0.7,0.1\n0.7,0.3\n{last}\n")
+            return self.check_shape("kite.csv", [-0.2, -0.2], [1, 1], 0.04, status=status)
+
+        self.assertLess(math.dist(self.measures(check("y_coord,x_coord"))[0], [0.2, 0.4]), 1e-9)
+        self.assertRegex(check("x [px],y [px]"), 'warning: The shape of "b".*"px".*scale')
+        self.assertIn("Give both in one unit", check("x [m],y [mm]", status=1))
+        self.assertIn("polar coordinates", check("r,theta", status=1))
+
+    def test_a_unit_in_a_surfaces_header_is_warned_of(self):
+        (self.folder / "flat.stl").write_text(flat_stl([(0, 0)]).replace("solid flat", "solid flat in mm", 1))
+        said = self.check_shape("flat.stl", [-0.3, -0.3], [0.7, 0.7], 0.05)
+        self.assertRegex(said, 'warning: The shape of "b".*"mm".*scale')
+
     def test_of_two_physical_groups_the_lower_number_wins(self):
         for version in ["41", "22"]:
             self.run_case("gmsh/two_groups.toml", ("_41", f"_{version}"))

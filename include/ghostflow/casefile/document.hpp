@@ -22,8 +22,9 @@ struct Document {
   toml::table root;
   std::map<const toml::node*, std::string> overrides;  ///< the one that gave each value that the file did not
   Parameters parameters;
-  std::set<std::string> names_used;          ///< by the formulas read so far
-  std::vector<std::filesystem::path> paths;  ///< the file's own, and those read so far
+  std::map<std::string, Names> parameter_needs;  ///< the names in each one's formula
+  std::set<std::string> names_used;              ///< by the formulas read so far
+  std::vector<std::filesystem::path> paths;      ///< the file's own, and those read so far
 };
 
 }  // namespace ghostflow::casefile::detail

@@ -141,7 +141,8 @@ class Entry {
                          ? guard([&] { return Formula(text(), variables, document_->parameters); })
                          : Formula(node_->value_or(HUGE_VAL));
     if (result.is_constant() && !std::isfinite(result(0))) {
-      refuse(fmt::format("it is {}: give a finite number.", result(0)));
+      refuse(
+          fmt::format("{} is {}: give a finite number.", is_text() ? '"' + text() + '"' : "it", result(0)));
     }
     return result;
   }
@@ -166,10 +167,10 @@ class Entry {
 
   [[nodiscard]] std::optional<int> maybe_count() const {
     const double value = number_or(0);
-    if (value < 0 || value > 1e9 || value != std::floor(value)) {
+    if (value < 0 || value > 1e9 || std::abs(value - std::round(value)) > 1e-12 * value) {
       refuse(fmt::format("it is {}: give a whole number from 0 to 1e9.", value));
     }
-    return node_ == nullptr ? std::nullopt : std::optional(static_cast<int>(value));
+    return node_ == nullptr ? std::nullopt : std::optional(static_cast<int>(std::lround(value)));
   }
 
   template <int D>

@@ -41,8 +41,10 @@ class Formula {
              text);
       }
     } catch (const mu::ParserError& error) {
-      fail("the formula \"{}\" cannot be read: {}. Write products with *, and powers with ^.", text,
-           error.GetMsg());
+      fail(
+          "the formula \"{}\" cannot be read: {}. Write products with * and powers with ^, in plain ASCII, "
+          "and with no units. A parameter stands by its name alone.",
+          text, error.GetMsg());
     }
   }
 

@@ -78,10 +78,16 @@ class Override {
         names.emplace_back(key.str());
       }
     }
-    if (!contains(names, name)) {
-      refuse(fmt::format("[parameters] has no \"{}\". {} Write any other key with its table, as in time.end.",
-                         name, names.empty() ? "Add it there." : nearest_hint(name, names)));
+    if (contains(names, name)) {
+      return;
     }
+    for (const auto& [table, keys] : document_->root) {
+      if (keys.is_table() && keys.as_table()->contains(name)) {
+        refuse(fmt::format(R"([parameters] has no "{0}". Did you mean {1}.{0}?)", name, table.str()));
+      }
+    }
+    refuse(fmt::format("[parameters] has no \"{}\". {} Write any other key with its table, as in time.end.",
+                       name, names.empty() ? "Add it there." : nearest_hint(name, names)));
   }
 
   /// What is not TOML is a text without its quotes, which a shell has taken away.

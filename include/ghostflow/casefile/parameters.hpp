@@ -38,6 +38,7 @@ inline void read_parameters(Document& document) {
   for (const Entry& parameter : waiting) {
     needs[parameter.key()] = parameter.is_text() ? Formula::names_in(parameter.text()) : Names();
   }
+  document.parameter_needs = needs;
   const auto is_ready = [&](const Entry& parameter) {
     return std::ranges::none_of(needs.at(parameter.key()),
                                 [&](const std::string& name) { return needs.contains(name); });
@@ -54,6 +55,20 @@ inline void read_parameters(Document& document) {
     needs.erase(next->key());
     waiting.erase(next);
   }
+  document.names_used.clear();
+}
+
+/// Whether a formula outside [parameters] depends on one, perhaps through others.
+inline bool is_in_use(const Document& document, const std::string& parameter) {
+  Names reached(document.names_used.begin(), document.names_used.end());
+  for (std::size_t i = 0; i < reached.size(); ++i) {
+    if (const auto needs = document.parameter_needs.find(reached[i]);
+        needs != document.parameter_needs.end()) {
+      std::ranges::copy_if(needs->second, std::back_inserter(reached),
+                           [&](const std::string& name) { return !contains(reached, name); });
+    }
+  }
+  return contains(reached, parameter);
 }
 
 }  // namespace ghostflow::casefile::detail

@@ -213,7 +213,7 @@ Case<D> case_from(Document& document, const CaseOptions& options) {
   check_boundary_names(root["boundary"], job.mesh);
   read_probes_and_surfaces(root["output"], job);
   for (const Entry& parameter : root["parameters"].entries()) {
-    if (parameter.is_overridden() && !document.names_used.contains(parameter.key())) {
+    if (parameter.is_overridden() && !is_in_use(document, parameter.key())) {
       doubts.push_back(parameter.placed(
           "no formula uses it, so this changes nothing. Write its name in quotes where it should act."));
     }

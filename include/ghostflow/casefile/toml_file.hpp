@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <filesystem>
 #include <ghostflow/casefile/messages.hpp>
+#include <sstream>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -52,6 +53,20 @@ inline void require_shallow_keys(std::string_view toml, const std::string& sourc
   }
 }
 
+/// The likely slip in a line that is not TOML. Lines count from 1.
+inline std::string advice_on_line(const std::string& toml, std::size_t number) {
+  std::istringstream lines(toml);
+  std::string line;
+  for (std::size_t i = 0; i < number; ++i) {
+    std::getline(lines, line);
+  }
+  if (line.find('\\') != std::string::npos ||
+      std::ranges::any_of(line, [](unsigned char c) { return c > 127; })) {
+    return "Save it as UTF-8, with texts and formulas in straight quotes, and / in paths.";
+  }
+  return R"(Put each formula, parameter and text in straight quotes, as in size = "h". Write numbers as 0.5, and give each key once.)";
+}
+
 inline toml::table parse_toml(const std::filesystem::path& file) {
   constexpr std::size_t most_bytes = 10'000'000;
   const std::string text = read_text(file);
@@ -65,10 +80,9 @@ inline toml::table parse_toml(const std::filesystem::path& file) {
   try {
     return toml::parse(text);
   } catch (const toml::parse_error& error) {
-    fail(
-        "{}, line {}: this is not TOML. {}. Save it as UTF-8, with texts and formulas in straight quotes, "
-        "and / in paths.",
-        file.string(), error.source().begin.line, error.description());
+    const auto line = error.source().begin.line;
+    fail("{}, line {}: this is not TOML. {}. {}", file.string(), line, error.description(),
+         advice_on_line(text, line));
   }
 }
 

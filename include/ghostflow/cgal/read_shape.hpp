@@ -75,13 +75,14 @@ Shape<D> read_shape(const std::filesystem::path& path, const ShapeFileOptions& o
     }
   }
   const detail::Soup soup = detail::read_soup(path);
-  return detail::naming_file(path.string(), [&] {
+  const Shape<D> shape = detail::naming_file(path.string(), [&] {
     if constexpr (D == 2) {
       return detail::flat_shape(detail::FlatSurface(soup.vertices(), soup.faces));
     } else {
       return polyhedron(soup.vertices(), soup.faces);
     }
   });
+  return options.warns_of_units ? detail::with_unit_notes(shape, soup.unit_notes) : shape;
 }
 
 }  // namespace ghostflow

@@ -11,6 +11,7 @@
 #include <ghostflow/core/error.hpp>
 #include <ghostflow/io/file/bytes.hpp>
 #include <ghostflow/io/file/text_reader.hpp>
+#include <ghostflow/io/read/column_units.hpp>
 #include <ghostflow/io/read/ply_file.hpp>
 #include <map>
 #include <sstream>
@@ -32,6 +33,7 @@ struct Soup {
 
   std::vector<CgalKernel::Point_3> points{};
   std::vector<std::vector<int>> faces{};
+  std::vector<std::string> unit_notes{};
 };
 
 /// In lower case, with single blanks and no comments. Lines for which is_wanted(first word) fails keep that
@@ -177,7 +179,12 @@ inline Soup read_soup(const std::filesystem::path& path) {
   if (parse == nullptr) {
     fail("{}: a 3D shape is needed. Give a file that ends in .stl, .obj, .off or .ply.", path.string());
   }
-  return parse(path.string(), std::move(bytes));
+  const std::string unit = surface_unit_in(bytes, parse == parse_stl);
+  Soup soup = parse(path.string(), std::move(bytes));
+  if (!unit.empty()) {
+    soup.unit_notes = {shape_unit_note(path.string(), unit)};
+  }
+  return soup;
 }
 
 }  // namespace ghostflow::detail

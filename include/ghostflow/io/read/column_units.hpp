@@ -140,12 +140,41 @@ inline std::string first_among(std::string_view remark, std::initializer_list<st
 }
 
 inline std::string time_unit_in(std::string_view remark) {
+  if (lower_case(remark).find("in frames") != std::string::npos) {
+    return "frames";
+  }
   return first_among(remark, {"ms", "msec", "milliseconds", "µs", "μs", "microseconds", "minutes"});
 }
 
 inline std::string length_unit_in(std::string_view remark) {
   return first_among(
-      remark, {"mm", "cm", "µm", "μm", "millimetres", "millimeters", "microns", "inch", "inches", "feet"});
+      remark, {"mm", "cm", "µm", "μm", "millimetres", "millimeters", "microns", "inch", "inches", "feet",
+               "ft", "km", "px", "pixels", "centimetres", "centimeters", "xmm", "xcm"});
+}
+
+/// What to warn of when a shape's file names a unit.
+inline std::string shape_unit_note(const std::string& file, const std::string& unit) {
+  return fmt::format(
+      "{} speaks of {}, and its points are not converted. Give the shape a scale: 0.001 for thousandths of "
+      "the problem's unit. If they are in that unit already, take it out of the file.",
+      file, TextReader::shown(unit));
+}
+
+/// The unit of length that a surface's file names in its header: an STL's first line, or the others'
+/// comments.
+inline std::string surface_unit_in(std::string_view bytes, bool is_stl) {
+  if (is_stl) {
+    return length_unit_in(bytes.substr(0, std::min<std::size_t>(80, bytes.find('\n'))));
+  }
+  std::string unit;
+  for (TextReader head("",
+                       std::string(bytes.substr(0, std::min<std::size_t>(2000, bytes.find("end_header")))));
+       unit.empty() && head.next_line();) {
+    if (const std::string_view line = head.rest(); line.starts_with('#') || line.starts_with("comment")) {
+      unit = length_unit_in(line);
+    }
+  }
+  return unit;
 }
 
 }  // namespace ghostflow::detail

@@ -131,7 +131,8 @@ class MotionColumns {
   void read_units(const TableRow& row) {
     std::vector<std::string> units(row.cells.size());
     std::ranges::transform(row.cells, units.begin(), bare_unit);
-    if (count(units) > 1 && std::ranges::none_of(units, is_unit) && count(units) != width) {
+    const bool is_prose = row.is_comment && row.text().find_first_of("([") == std::string::npos;
+    if (count(units) > 1 && std::ranges::none_of(units, is_unit) && (count(units) != width || is_prose)) {
       return;  // a remark
     }
     const bool is_aligned = count(units) == width || units[0].empty();

@@ -25,6 +25,7 @@ inline bool is_failed_number(std::string_view cell) {
 
 struct TableRow {
   int line = 0;
+  bool is_comment = false;
   bool is_numeric = false;  ///< by its looks, though its cells may not read
   std::vector<std::string> cells{};
   std::vector<std::optional<double>> numbers{};  ///< for each cell
@@ -60,7 +61,12 @@ struct TableRow {
 class NumberTable {
  public:
   explicit NumberTable(TextReader& text) : name_(text.name()) {
-    std::vector<std::pair<int, std::string>> lines;
+    struct Line {
+      int number;
+      std::string text;
+      bool is_comment;
+    };
+    std::vector<Line> lines;
     while (text.next_line()) {
       const std::string line = plain(text.rest(), !has_numbers_);
       if (line.empty() && !has_numbers_) {
@@ -74,10 +80,11 @@ class NumberTable {
           is_numeric(numbers)) {
         notice_marks(numbers);
       }
-      lines.emplace_back(text.line(), line);
+      lines.push_back({text.line(), line, text.rest().starts_with('#') || text.rest().starts_with('%')});
     }
-    for (const auto& [number, line] : lines) {
-      TableRow row{.line = number, .is_numeric = is_numeric(line), .cells = split(line)};
+    for (const auto& [number, line, is_comment] : lines) {
+      TableRow row{
+          .line = number, .is_comment = is_comment, .is_numeric = is_numeric(line), .cells = split(line)};
       while (!row.cells.empty() && row.cells.back().empty()) {
         row.cells.pop_back();
       }

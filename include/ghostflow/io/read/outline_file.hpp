@@ -67,7 +67,10 @@ class OutlineParser {
   static int axis_column(const TableRow& row, const std::string& axis, int from = 0) {
     for (int column = from; column < count(row.cells); ++column) {
       if (const std::string title = row.title(column);
-          title == axis || title.starts_with(axis + '/') || title == axis + "_c") {
+          title.starts_with(axis + '/') ||
+          (title.starts_with(axis) &&
+           is_among(title.substr(1),
+                    {"", "_c", "mm", "cm", "coord", "_coord", "_coordinate", "pos", "_pos", "_position"}))) {
         return column;
       }
     }
@@ -83,6 +86,10 @@ class OutlineParser {
   void read_titles(const TableRow& row) {
     const int x = axis_column(row, "x");
     const int y = axis_column(row, axis_column(row, "y") >= 0 ? "y" : "z");
+    if (points_.empty() && row.column({"r", "radius"}) >= 0 && row.column({"theta", "phi", "angle"}) >= 0 &&
+        x < 0) {
+      table_.refuse(row, "these are polar coordinates. Give x and y, which are r cos θ and r sin θ.");
+    }
     if (!points_.empty() || x < 0 || y < 0) {
       return;
     }
@@ -98,9 +105,17 @@ class OutlineParser {
                       "two columns hold a y. Put all points under each other, in order round the outline.");
       }
     }
-    if (const std::string unit = unit_of_title(row.cells[x]); is_length_unit(unit) && !is_no_unit(unit)) {
-      unit_ = unit;
+    const auto unit_of = [&](int column) -> std::string {
+      const std::string unit =
+          row.cells[column].find('%') == std::string::npos ? unit_of_title(row.cells[column]) : "%";
+      return is_no_unit(unit) || unit == "c" ? "" : unit;
+    };
+    if (is_length_unit(unit_of(x)) && is_length_unit(unit_of(y)) && !unit_of(x).empty() &&
+        !unit_of(y).empty() && unit_of(x) != unit_of(y)) {
+      table_.refuse(row, "x is in {} and y in {}. Give both in one unit.", TextReader::shown(unit_of(x)),
+                    TextReader::shown(unit_of(y)));
     }
+    unit_ = unit_of(x).empty() ? unit_of(y) : unit_of(x);
   }
 
   /// In the titles, or else anywhere.
@@ -109,10 +124,7 @@ class OutlineParser {
       unit_ = unit_.empty() ? length_unit_in(remark.cells[0]) : unit_;
     }
     if (!is_metres(unit_)) {
-      unit_notes_ = {fmt::format(
-          "{} speaks of {}, and its points are not converted. Give the shape a scale: 0.001 for thousandths "
-          "of the problem's unit. If they are in that unit already, take it out of the file.",
-          file, TextReader::shown(unit_))};
+      unit_notes_ = {shape_unit_note(file, unit_)};
     }
   }
 
@@ -145,7 +157,11 @@ class OutlineParser {
       return false;
     }
     if (row.count_numbers() == 0 || std::ranges::any_of(row.cells, has_word)) {
-      return !points_.empty() && (row.numbers[0] || row.is_numeric) && count(row.cells) == 2;
+      const auto is_slip = [](const std::string& cell) {
+        return !has_word(cell) && std::ranges::count_if(cell, is_digit) > 2;
+      };
+      return !points_.empty() && count(row.cells) == 2 &&
+             (row.numbers[0] || row.is_numeric || std::ranges::all_of(row.cells, is_slip));
     }
     return !points_.empty() || count(row.cells) == 2 || count(row.cells) == 3;
   }

@@ -34,9 +34,11 @@ GHOSTFLOW_DEFINITION VtkCollection::VtkCollection(std::filesystem::path name, st
 GHOSTFLOW_DEFINITION std::string VtkCollection::resume(int step, bool expects_frames) {
   last_kept_step_ = step;
   std::vector<std::int64_t> lost;
+  bool is_whole = false;
   if (!head_of(index_, 1).empty()) {
     for (TextReader old(index_.string(), read_bytes(index_)); old.next_line();) {
       const std::string_view line = old.rest();
+      is_whole = is_whole || line.starts_with("</VTKFile>");
       if (!line.starts_with("<DataSet") || !line.ends_with("/>") || step_in(line) > step) {
         continue;
       }
@@ -52,6 +54,12 @@ GHOSTFLOW_DEFINITION std::string VtkCollection::resume(int step, bool expects_fr
     return fmt::format(
         "\"{}\" has a gap: {} of its frames are gone, the first at step {}. It goes on without them.",
         index_.string(), lost.size(), lost[0]);
+  }
+  if (!is_whole && !entries_.empty()) {
+    return fmt::format(
+        "\"{}\" was cut short, so it may have a gap before the checkpoint. The frames are still in their "
+        "folder.",
+        index_.string());
   }
   return entries_.empty() && expects_frames
              ? fmt::format("\"{}\" lists no frames up to the checkpoint, and begins after it.",
