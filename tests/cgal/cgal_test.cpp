@@ -29,6 +29,13 @@ TEST_CASE("a corner names the sides from it on") {
   CHECK(gf::polygon_mesh(triangle, {}, 0.5).boundary_names() == std::vector<std::string>{"rim"});
 }
 
+TEST_CASE("corners that are in line but for round-off leave no sliver") {
+  const gf::Outline outline{{{0, 0}}, {{0.97, 0.25}}, {{0.95, 0.31}}, {{0.93, 0.37}}};
+  const auto mesh = gf::polygon_mesh(outline, {}, 0.08);
+  CHECK(mesh.cells().size() < 200);
+  CHECK(mesh_checks::total_volume(mesh) == Approx((0.97 * 0.37 - 0.25 * 0.93) / 2).epsilon(1e-12));
+}
+
 TEST_CASE("a polygon's mesh keeps its area and its named sides, and follows the size function") {
   const gf::Outline step{{{0, 1}, "floor"},  {{1, 1}},         {{1, 0}},
                          {{6, 0}, "outlet"}, {{6, 2}, "roof"}, {{0, 2}, "inlet"}};

@@ -13,6 +13,7 @@
 #include <ghostflow/cgal/polygon_sides.hpp>
 #include <ghostflow/mesh/mesh.hpp>
 #include <ghostflow/mesh/refine.hpp>
+#include <set>
 #include <utility>
 #include <vector>
 
@@ -87,10 +88,7 @@ class PolygonMesher {
     for (const auto& side : polygon_.sides()) {
       triangulation_.insert_constraint(cgal_point(side.from), cgal_point(side.to));
     }
-    for (const auto face : triangulation_.all_face_handles()) {
-      face->set_in_domain(!triangulation_.is_infinite(face) &&
-                          polygon_.encloses(middle(face), [](int) { return true; }));
-    }
+    mark_inside();
     CGAL::Delaunay_mesher_2<CgalTriangulation, MeshCriteria> mesher(triangulation_, {&size_});
     mesher.init(true);
     for (std::size_t checked = 1000; mesher.step_by_step_refine_mesh();) {
@@ -127,6 +125,24 @@ class PolygonMesher {
  private:
   static Vec<2> middle(CgalTriangulation::Face_handle face) {
     return (corner_of(face, 0) + corner_of(face, 1) + corner_of(face, 2)) / 3;
+  }
+
+  /// By the sides crossed on the way in. A test of each centroid would fail in the slivers between corners
+  /// that are in line but for round-off.
+  void mark_inside() {
+    std::vector<CgalTriangulation::Face_handle> front{triangulation_.infinite_face()};
+    std::set reached{front[0]};
+    front[0]->set_in_domain(false);
+    while (!front.empty()) {
+      const auto face = front.back();
+      front.pop_back();
+      for (int edge = 0; edge < 3; ++edge) {
+        if (const auto next = face->neighbor(edge); reached.insert(next).second) {
+          next->set_in_domain(face->is_in_domain() != face->is_constrained(edge));
+          front.push_back(next);
+        }
+      }
+    }
   }
 
   [[nodiscard]] double diameter() const {
