@@ -33,7 +33,7 @@ ALWAYS_AVAILABLE = (
 )
 
 GRAPH = read_include_graph()
-INCLUDES = [(header, name) for header, names in GRAPH.items()  for name in names]
+INCLUDES = [(header, name) for header, names in GRAPH.items() for name in names]
 
 
 def is_own(name: str) -> bool:
@@ -86,7 +86,9 @@ class Layers(unittest.TestCase):
 
     def test_the_solvers_declaration_reaches_none_of_its_parts(self) -> None:
         reached = {layer_of(header) for header in reachable_from("ghostflow/flow/solver.hpp", GRAPH)}
-        self.assertEqual({name for name in reached if name.startswith("flow")}, {"flow/problem", "flow/restart"})
+        self.assertEqual(
+            {name for name in reached if name.startswith("flow")}, {"flow/problem", "flow/restart"}
+        )
 
     def test_the_viscosity_and_the_kind_of_element_are_each_read_in_one_place(self) -> None:
         code = code_of("include/ghostflow/flow/**/*.hpp")

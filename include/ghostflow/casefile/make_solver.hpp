@@ -23,10 +23,10 @@ AnyGeometry<D> geometry_of(const CaseMethod& method) {
 template <int D>
 AnyFacets<D> facets_of(const CaseMethod& method) {
   if (method.facets == "band") {
-    return method.mesh_size ? NarrowBand{.mesh_size = *method.mesh_size} : NarrowBand{};
+    return NarrowBand{.mesh_size = method.mesh_size};
   }
   if (method.facets == "patch") {
-    return method.mesh_size ? Patchwise{.mesh_size = *method.mesh_size} : Patchwise{};
+    return Patchwise{.mesh_size = method.mesh_size};
   }
   if (method.facets == "global") {
     return Global{};
