@@ -87,7 +87,9 @@ class WithForceCases(WithCase):
         return said
 
     def run_case(self, name, *changes, status=0):
-        return self.run_text((self.folder / f"{name}.toml").read_text(encoding="utf-8"), *changes, status=status)
+        return self.run_text(
+            (self.folder / f"{name}.toml").read_text(encoding="utf-8"), *changes, status=status
+        )
 
     def run_sound(self, name, *changes, allowed=None):
         said = self.run_case(name, *changes)

@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <ghostflow/casefile/entry.hpp>
 #include <ghostflow/casefile/shapes.hpp>
+#include <numbers>
 #include <string>
 #include <utility>
 #include <vector>
@@ -102,12 +104,40 @@ Dynamics<D> dynamics_from(const Entry& entry) {
   return dynamics;
 }
 
-/// A combined shape has the centre of its first part. That is the axis only if the part is a hub, or the
-/// others lie evenly round it.
+/// Whether a level set leans to one side of the origin in every plane of two axes, at some scale.
+template <int D>
+bool is_off_origin(const Formula& level_set) {
+  constexpr int directions = 60;
+  const auto leans = [&](int first, double radius) {
+    Vec<D> moment = Vec<D>::Zero();
+    double size = 0;
+    for (int i = 0; i < directions; ++i) {
+      const double angle = 2 * std::numbers::pi * (i + 0.25) / directions;
+      const Vec<D> direction =
+          std::cos(angle) * Vec<D>::Unit(first) + std::sin(angle) * Vec<D>::Unit((first + 1) % D);
+      const double value = level_set(Vec<D>(radius * direction), 0);
+      moment += value * direction;
+      size += std::abs(value);
+    }
+    return moment.norm() > 0.05 * size;
+  };
+  bool is_off = true;
+  for (int first = 0; first < D; ++first) {
+    is_off = is_off && std::ranges::any_of(std::array{1e-5, 1e-4, 1e-3, 1e-2, 0.1, 1.0, 10.0, 100.0},
+                                           [&](double radius) { return leans(first, radius); });
+  }
+  return is_off;
+}
+
+/// A level set has its centre at the origin. A combined shape has the centre of its first part. That is the
+/// axis only if the part is a hub, or the others lie evenly round it.
 template <int D>
 bool has_doubtful_centre(const Entry& shape) {
   if (shape["complement"]) {
     return has_doubtful_centre<D>(shape["complement"]);
+  }
+  if (const Entry level_set = shape["level_set"]) {
+    return is_off_origin<D>(level_set.formula(D == 2 ? "xyt" : "xyzt"));
   }
   const Entry list = shape["union"] ? shape["union"] : shape["intersection"];
   if (!list) {
@@ -134,7 +164,8 @@ void question_centre(const Entry& entry, const Body<D>& body, Names& doubts) {
   const auto& pivot = body.motion.pivot();
   if (pivot && !entry["centre"] && !entry["motion"]["centre"] && has_doubtful_centre<D>(entry["shape"])) {
     doubts.push_back(
-        fmt::format("The motion of \"{}\": it turns about ({:g}), the centre of its shape's first part. Give "
+        fmt::format("The motion of \"{}\": it turns about ({:g}), the centre of its shape's first part, or "
+                    "the origin of a level set. Give "
                     "the body a centre on its axis.",
                     body.name, fmt::join(pivot->data(), pivot->data() + D, ", ")));
   }

@@ -176,6 +176,8 @@ void Warnings<D>::check_geometry(const Level<D>& level, double time_step) {
 template <int D>
 void Warnings<D>::check_stokes_start(const Solution<D>& flow) {
   once(Topic::drift, [&] { return drift_report(flow); });
+  // What leaks at the start goes on flowing by its inertia, though the steps themselves leak little.
+  once(Topic::leak, [&] { return LeakGauge<D>(flow).report(); });
 }
 
 template <int D>

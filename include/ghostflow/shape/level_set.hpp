@@ -20,7 +20,8 @@ struct LevelSet {
   bool is_flat = false;
   bool changes_with_time = false;
   /// If given: the function to take in its place on cells of some size, or none if it suits them as it is.
-  std::function<Function(double)> smoothed_for{};
+  /// The flag asks for one even if it is not rough.
+  std::function<Function(double, bool)> smoothed_for{};
 
   double operator()(const Vec<D>& x, double t) const { return sign * function(x, t); }
 };

@@ -61,9 +61,9 @@ inline Shape<2> as_it_is(const Shape<2>& shape, const Remake& /*remake*/) { retu
 inline Smoothing smoothing_of(const Loop& loop, const std::vector<int>& turns) {
   return [shared = std::make_shared<const Loop>(loop), turns](const Shape<2>& shape, const Remake& remake) {
     ShapeParts<2> parts = parts_of(shape);
-    parts.level_sets[0].smoothed_for = [=](double cell) {
+    parts.level_sets[0].smoothed_for = [=](double cell, bool even_if_smooth) {
       const RoughOutline outline(*shared, turns, least_corner_turn, cell);
-      return outline.is_rough() ? remake(outline) : nullptr;
+      return outline.is_resolved() && (even_if_smooth || outline.is_rough()) ? remake(outline) : nullptr;
     };
     return Shape<2>(std::move(parts));
   };
@@ -138,6 +138,11 @@ inline LevelSet<2>::Function cornerless_depth(Loop loop) {
   };
 }
 
+inline Shape<2> cornerless_shape(const Loop& loop, const Smoothing& smoothing) {
+  return smoothing(smooth_shape<2>(Vec<2>::Zero(), cornerless_depth(loop)),
+                   [](const RoughOutline& outline) { return cornerless_depth(outline.smooth_loop()); });
+}
+
 inline LevelSet<2>::Function arcs_depth(std::shared_ptr<const Arcs> arcs, Arcs::Role role) {
   return [arcs = std::move(arcs), role](const Vec<2>& x, double) { return (*arcs)(role, x); };
 }
@@ -188,9 +193,8 @@ inline Shape<2> polygon_shape(const Loop& given) {
     }
   }
   const Smoothing smoothing = smoothing_of(loop, corners);
-  return finished(
-      arcs.empty() ? smooth_shape<2>(Vec<2>::Zero(), cornerless_depth(loop)) : arcs_shape(arcs, smoothing),
-      loop, corners, smoothing);
+  return finished(arcs.empty() ? cornerless_shape(loop, smoothing) : arcs_shape(arcs, smoothing), loop,
+                  corners, smoothing);
 }
 
 /// Points of the spline through some points, by the length of their chords, close enough to be joined

@@ -42,8 +42,9 @@ class RoughOutline {
     std::ranges::sort(corners_);
   }
 
-  /// Whether some of the turns are no corners, on an outline that the cells resolve.
-  [[nodiscard]] bool is_rough() const { return is_rough_ && lengths_.back() > 8 * cell_; }
+  /// Whether some of the turns are no corners.
+  [[nodiscard]] bool is_rough() const { return is_rough_; }
+  [[nodiscard]] bool is_resolved() const { return lengths_.back() > 8 * cell_; }
 
   /// From each true corner to the next; empty if there is none.
   [[nodiscard]] std::vector<Arc> arcs() const {

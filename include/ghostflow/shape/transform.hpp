@@ -37,8 +37,8 @@ Shape<D> transformed(const Shape<D>& shape, const Transform<D>& transform) {
   for (detail::LevelSet<D>& level_set : parts.level_sets) {
     level_set.function = placed(level_set.function);
     if (level_set.smoothed_for) {
-      level_set.smoothed_for = [=, original = level_set.smoothed_for](double cell) {
-        const Function smooth = original(cell / transform.scale);
+      level_set.smoothed_for = [=, original = level_set.smoothed_for](double cell, bool always) {
+        const Function smooth = original(cell / transform.scale, always);
         return smooth ? placed(smooth) : smooth;
       };
     }

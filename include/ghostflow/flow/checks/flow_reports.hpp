@@ -154,15 +154,18 @@ std::string drift_report(const Solution<D>& flow) {
   for (int body = 0; body < count(physics.problem.bodies); ++body) {
     body_speed = std::max(body_speed, level.speeds.paces()[body].velocity.size);
   }
-  bool is_meant = physics.problem.body_force && !level.potential.holds_fluid_at_rest();
+  bool is_meant = false;
+  bool may_be_driven = physics.problem.body_force && !level.potential.holds_fluid_at_rest();
   for (int facet = 0; facet < count(spaces.mesh.facets()); ++facet) {
     const Facet<D>& side = spaces.mesh.facets()[facet];
     if (side.boundary < 0) {
       continue;
     }
     // A body across the boundary is a piston, a pipe or a belt.
-    is_meant = is_meant || level.domain().sides()[side.cells[0]] != Side::fluid ||
-               outer.template get<Traction<D>>(facet) != nullptr;
+    is_meant = is_meant || level.domain().sides()[side.cells[0]] != Side::fluid;
+    may_be_driven =
+        may_be_driven || (outer.template get<Traction<D>>(facet) != nullptr &&
+                          !outer.traction(facet, centroid(spaces.mesh, side.vertices), 0).isZero(0));
     if (!is_meant && outer.template get<Velocity<D>>(facet) != nullptr) {
       is_meant = body_speed * length < 100 * physics.viscosity() ||
                  !outer.velocity(facet, centroid(spaces.mesh, side.vertices), 0).isZero(0);
@@ -178,7 +181,14 @@ std::string drift_report(const Solution<D>& flow) {
   });
   spaces.ranks.add_up(sums);
   const Vec<D> drift = sums.template head<D>() / sums[D];
-  if (drift.norm() < 0.2 * body_speed ||
+  // A stream that forces drive would hardly keep pace with a prescribed body.
+  bool keeps_pace = false;
+  for (int body = 0; body < count(physics.problem.bodies); ++body) {
+    keeps_pace =
+        keeps_pace || (!physics.problem.bodies[body].dynamics &&
+                       (level.placement.unsplit.pose(body).velocity - drift).norm() < 0.01 * drift.norm());
+  }
+  if (drift.norm() < 0.2 * body_speed || (spaces.ranks.any(may_be_driven) && !keeps_pace) ||
       !spaces.ranks.any(!outer.open_facets.empty() || !physics.periodic.empty())) {
     return {};
   }

@@ -2,9 +2,11 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <ghostflow/core/error.hpp>
 #include <ghostflow/flow/level/level.hpp>
 #include <ghostflow/flow/problem/physics.hpp>
+#include <numbers>
 #include <string>
 
 namespace ghostflow::detail {
@@ -120,16 +122,52 @@ class MotionCheck {
   double usual_travel_;
 };
 
+/// A vibration with too few steps in a period. The steps may even find it at the same phase each time, so
+/// this looks between them, at uneven times.
+template <int D>
+std::string vibration_report(const Level<D>& level, int index, double end) {
+  constexpr int steps = 6;
+  constexpr int samples = 24;
+  const Body<D>& body = level.physics().problem.bodies[index];
+  const double time_step = end - level.time();
+  const double from = std::max(0.0, end - steps * time_step);
+  const double arm = 4 * level.spaces().smallest_cell;
+  double peak = level.speeds.paces()[index].velocity.size;
+  double variation = 0;
+  Pose<D> last = checked_pose(body, from, time_step);
+  for (int i = 1; i <= samples; ++i) {
+    const double share = (i - 0.8 * std::fmod(i * i * std::numbers::phi, 1.0)) / samples;
+    const Pose<D> pose = checked_pose(body, std::lerp(from, end, share), time_step);
+    variation += (pose.velocity - last.velocity).norm() +
+                 arm * magnitude(Spin<D>(pose.angular_velocity - last.angular_velocity));
+    peak = std::max(peak, pose.velocity.norm() + arm * magnitude(pose.angular_velocity));
+    last = pose;
+  }
+  // Over a period, a sine varies by four times its peak. Differences of a constant leave round-off.
+  if (variation <= 3.9 * peak || peak * time_step <= 1e-10 * (arm + last.displacement.norm())) {
+    return {};
+  }
+  return fmt::format(
+      "Between t = {:g} and {:g} the body \"{}\" goes to and fro within {} steps or fewer, so its force is "
+      "far "
+      "off. Take at least 20 steps in each period of its motion.",
+      from, end, body.name, steps);
+}
+
 /// Before a step: refuses a motion that jumps, and reports one that the step does not resolve.
 template <int D>
 std::string check_motions(const Level<D>& level, double end) {
   const Physics<D>& physics = level.physics();
   std::string report;
   for (int body = 0; body < count(physics.problem.bodies); ++body) {
-    if (!parts_of(physics.problem.bodies[body].motion).bounds) {
+    const auto& bounds = parts_of(physics.problem.bodies[body].motion).bounds;
+    if (!bounds) {
       const MotionCheck<D> check(level, body, end);
       check.require_no_jump();
       report = report.empty() ? check.report() : report;
+    }
+    if (report.empty() && (!bounds || (bounds->speed > 0 && bounds->period < 8 * (end - level.time())))) {
+      report = vibration_report(level, body, end);
     }
   }
   return report;

@@ -9,6 +9,7 @@
 #include <ghostflow/flow/problem/physics.hpp>
 #include <ghostflow/geometry/thin_parts.hpp>
 #include <string>
+#include <utility>
 #include <vector>
 
 // What the walls alone show to be amiss. Each report is empty if all is well on this rank.
@@ -34,7 +35,15 @@ std::string thin_part_report(const Placement<D>& placement) {
       thinnest_cells, part->thickness / thinnest_cells);
 }
 
-/// Where two prescribed walls slide or close within a cell. Free bodies are kept apart by their contact.
+/// Contact does that, but not in steady flow, nor for a body that can only turn.
+template <int D>
+bool is_kept_off_walls(const Physics<D>& physics, const Body<D>& body) {
+  return body.dynamics && !physics.is_steady() &&
+         std::ranges::any_of(body.dynamics->translation,
+                             [](const auto& axis) { return is_moved_by_forces(axis); });
+}
+
+/// Where two walls that no contact keeps apart slide or close within a cell.
 template <int D>
 std::string gap_report(const Level<D>& level) {
   const Spaces<D>& spaces = level.spaces();
@@ -45,7 +54,7 @@ std::string gap_report(const Level<D>& level) {
     for (const int vertex : spaces.mesh.cells()[cut.cell]) {
       const Vec<D>& x = spaces.mesh.vertices()[vertex];
       for (int body = 0, first = -1; body < count(bodies); ++body) {
-        if (bodies[body].dynamics ||
+        if (is_kept_off_walls(level.physics(), bodies[body]) ||
             std::abs(placement.level_sets().body_distance(body, vertex)) > size / 2) {
           continue;
         }
@@ -64,7 +73,7 @@ std::string gap_report(const Level<D>& level) {
   return {};
 }
 
-/// Where a prescribed wall faces a wall of the mesh across less than a cell of fluid. A body that rests on
+/// Where such a wall faces a wall of the mesh across less than a cell of fluid. A body that rests on
 /// the boundary makes such a wedge too, which matters only if it moves.
 template <int D>
 std::string boundary_gap_report(const Level<D>& level) {
@@ -76,28 +85,29 @@ std::string boundary_gap_report(const Level<D>& level) {
   const BodyLevelSets<D>& level_sets = placement.level_sets();
   const int sides = count(spaces.mesh.boundary_names());
   std::vector<double> touches(physics.problem.bodies.size() * sides);
-  std::vector<int> near;
+  std::vector<std::pair<int, int>> near;  // facets and their vertices
   for (const int facet : outer.weak_facets) {
     const Facet<D>& side = spaces.mesh.facets()[facet];
     for (const int vertex : side.vertices) {
       if (level_sets.distance(vertex) >= 0) {
         ++touches[level_sets.nearest_body(vertex) * sides + side.boundary];
       } else if (level_sets.distance(vertex) > -spaces.mesh.cell_size(side.cells[0])) {
-        near.insert(near.end(), {facet, vertex});
+        near.emplace_back(facet, vertex);
       }
     }
   }
   spaces.ranks.add_up(touches);
-  for (int i = 0; i < count(near); i += 2) {
-    const int facet = near[i];
+  std::ranges::sort(near, {}, [&](const auto& at) { return std::pair(-level_sets.distance(at.second), at); });
+  for (const auto& [facet, vertex] : near) {
     const Facet<D>& side = spaces.mesh.facets()[facet];
-    const Vec<D>& x = spaces.mesh.vertices()[near[i + 1]];
-    const int index = level_sets.nearest_body(near[i + 1]);
+    const Vec<D>& x = spaces.mesh.vertices()[vertex];
+    const int index = level_sets.nearest_body(vertex);
     const Body<D>& body = physics.problem.bodies[index];
     const double size = spaces.mesh.cell_size(side.cells[0]);
     const PlacedShape<D> shape{body.shape, placement.unsplit.pose(index), level.time(), size};
     const Vec<D> inward = -normal_over_height(spaces.mesh, side.cells[0], facet).normalized();
-    if (body.dynamics || shape.normal(x).dot(inward) < facing || shape.distance(x + size * inward) <= 0) {
+    if (is_kept_off_walls(physics, body) || shape.normal(x).dot(inward) < facing ||
+        shape.distance(x + size * inward) <= 0) {
       continue;
     }
     const Vec<D> own = placement.wall_velocity(index, x);

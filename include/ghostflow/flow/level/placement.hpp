@@ -135,7 +135,7 @@ Placement<D>::Placement(const Physics<D>& physics, const Discretisation<D>& disc
           std::ranges::all_of(domain.sides(), [](Side side) { return side == Side::solid; }))) {
     fail(
         "No fluid is left at t = {:g}: the bodies cover the whole mesh. A level set is positive in the "
-        "solid; use ~shape for a container.",
+        "solid; use ~shape for a container. A shape from a file may need a scale.",
         time);
   }
   for (int index = 0; index < count(physics.problem.bodies); ++index) {

@@ -38,7 +38,8 @@ Problem<D> with_smoothed_outlines(const Mesh<D>& mesh, Problem<D> problem) {
         continue;
       }
       size = size > 0 ? size : median_cell_at(mesh, body);
-      if (auto smooth = level_set.smoothed_for(size)) {
+      // Fluid that slips would catch on the slightest kink.
+      if (auto smooth = level_set.smoothed_for(size, body.wall == Wall::slip)) {
         level_set.function = std::move(smooth);
         parts.is_adapted = true;
       }

@@ -44,6 +44,7 @@ class Iteration {
     ranks_ = system.spaces().ranks;
     std::vector<double> sizes;
     bool rescaled = false;
+    allows_for_slivers_ = false;
     correction_.resize(state.size());
     anderson_.restart();
     while (!outcome.converged && outcome.iterations < patience.most) {
@@ -55,8 +56,10 @@ class Iteration {
         set_weights(system, state);
       }
       sizes.push_back(weighted_size());
-      if (sizes.back() <= tolerance && sizes.front() > 0.1 && !std::exchange(rescaled, true)) {
-        set_weights(system, state);  // a large first correction may have overstated the scales
+      // A large first correction may have overstated the scales.
+      if ((sizes.back() <= tolerance && sizes.front() > 0.1 && !std::exchange(rescaled, true)) ||
+          (sizes.back() > tolerance && has_stalled(sizes, patience) && blames_slivers(system, state))) {
+        set_weights(system, state);
         anderson_.restart();
         sizes = {weighted_size()};
       }
@@ -83,6 +86,22 @@ class Iteration {
     return !std::isfinite(sizes.back()) || (before >= 0 && sizes.back() * patience.gain > sizes[before]);
   }
 
+  /// In a sliver of fluid only the viscous penalty holds the velocity, so the pressure's round-off moves it
+  /// far more than elsewhere. That stalls the iteration in still water under a load. True once in a run, if
+  /// the stall is of that size; the velocity's floor then allows for it.
+  bool blames_slivers(const System<D>& system, const Eigen::VectorXd& state) {
+    if (std::exchange(allows_for_slivers_, true)) {
+      return false;
+    }
+    Eigen::VectorXf usual = weights_;
+    set_weights(system, state);
+    allows_for_slivers_ = weighted_size() <= tolerance_;
+    if (!allows_for_slivers_) {
+      weights_.swap(usual);
+    }
+    return allows_for_slivers_;
+  }
+
   /// One over the scale of each unknown; zero in the solid, where the extension has no scale of its own.
   /// Each scale has a floor where the other's round-off would reach the tolerance, for flows with no u or no
   /// p.
@@ -101,7 +120,11 @@ class Iteration {
       return system.coefficients.mass * over + physics.viscosity() / length;
     };
     const double round_off = 1e-14 / tolerance_;
-    const double speed_scale = std::max(speed, round_off * pressure / impedance(spaces.smallest_cell));
+    const double least_impedance = impedance(spaces.smallest_cell);
+    const double in_slivers = physics.viscosity() / spaces.smallest_cell + speed;
+    const double speed_scale =
+        std::max(speed, round_off * pressure /
+                            (allows_for_slivers_ ? std::min(in_slivers, least_impedance) : least_impedance));
     const double pressure_scale = std::max(
         {pressure, physics.has_convection() ? speed * speed : 0, physics.viscosity() * speed / length,
          round_off * (10 * impedance(length) + 1e3 * physics.viscosity() / spaces.smallest_cell) * speed});
@@ -153,6 +176,7 @@ class Iteration {
   }
 
   double tolerance_;
+  bool allows_for_slivers_ = false;
   Ranks ranks_;
   Anderson anderson_;
   Eigen::VectorXd residual_;
