@@ -8,6 +8,7 @@
 #include <string>
 #include <utility>
 
+// NOLINTBEGIN(misc-definitions-in-headers): see core/compiled.hpp
 namespace ghostflow::detail {
 
 GHOSTFLOW_DEFINITION void sync_results() { UnsyncedFiles::instance().sync(); }
@@ -22,3 +23,4 @@ GHOSTFLOW_DEFINITION SavedRun read_checkpoint(const std::filesystem::path& path)
 }
 
 }  // namespace ghostflow::detail
+// NOLINTEND(misc-definitions-in-headers)

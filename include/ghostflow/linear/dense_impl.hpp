@@ -8,6 +8,7 @@
 #include <ghostflow/core/simd.hpp>
 #include <ghostflow/linear/dense.hpp>
 
+// NOLINTBEGIN(misc-definitions-in-headers): see core/compiled.hpp
 namespace ghostflow::detail {
 
 GHOSTFLOW_DEFINITION void multiply_add(DenseView c, double factor, const DenseView& a, const DenseView& b) {
@@ -87,3 +88,4 @@ GHOSTFLOW_DEFINITION void invert(DenseView matrix) {
 }
 
 }  // namespace ghostflow::detail
+// NOLINTEND(misc-definitions-in-headers)

@@ -5,6 +5,7 @@
 #include <ghostflow/io/file/text_file.hpp>
 #include <ghostflow/io/file/text_reader.hpp>
 
+// NOLINTBEGIN(misc-definitions-in-headers): see core/compiled.hpp
 namespace ghostflow {
 
 GHOSTFLOW_DEFINITION std::string read_text(const std::filesystem::path& path) {
@@ -20,3 +21,4 @@ GHOSTFLOW_DEFINITION void write_text(const std::filesystem::path& path, std::str
 }
 
 }  // namespace ghostflow
+// NOLINTEND(misc-definitions-in-headers)

@@ -7,6 +7,7 @@
 #include <ghostflow/io/read/readers.hpp>
 #include <memory>
 
+// NOLINTBEGIN(misc-definitions-in-headers): see core/compiled.hpp
 namespace ghostflow {
 
 template <int D>
@@ -53,3 +54,4 @@ Motion<D> read_motion(const std::filesystem::path& path, const Vec<D>& centre, c
 }
 
 }  // namespace ghostflow
+// NOLINTEND(misc-definitions-in-headers)

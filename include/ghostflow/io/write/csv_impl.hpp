@@ -5,6 +5,7 @@
 #include <ghostflow/io/write/csv.hpp>
 #include <ghostflow/io/write/old_rows.hpp>
 
+// NOLINTBEGIN(misc-definitions-in-headers): see core/compiled.hpp
 namespace ghostflow::detail {
 
 GHOSTFLOW_DEFINITION std::vector<std::string> TimeTable::open(std::string_view header,
@@ -29,3 +30,4 @@ GHOSTFLOW_DEFINITION std::vector<std::string> TimeTable::open(std::string_view h
 }
 
 }  // namespace ghostflow::detail
+// NOLINTEND(misc-definitions-in-headers)

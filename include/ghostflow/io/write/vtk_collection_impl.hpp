@@ -8,6 +8,7 @@
 #include <utility>
 #include <vector>
 
+// NOLINTBEGIN(misc-definitions-in-headers): see core/compiled.hpp
 namespace ghostflow::detail {
 
 /// From a text whose last underscore is that of a frame's name.
@@ -119,3 +120,4 @@ GHOSTFLOW_DEFINITION void VtkCollection::remove_old_frames() const {
 }
 
 }  // namespace ghostflow::detail
+// NOLINTEND(misc-definitions-in-headers)

@@ -14,6 +14,7 @@
 #include <utility>
 #include <vector>
 
+// NOLINTBEGIN(misc-definitions-in-headers): see core/compiled.hpp
 namespace ghostflow {
 namespace detail {
 
@@ -83,3 +84,4 @@ GHOSTFLOW_DEFINITION Factor EigenDirect::factorise(LinearSystem&& system, Factor
 }
 
 }  // namespace ghostflow
+// NOLINTEND(misc-definitions-in-headers)

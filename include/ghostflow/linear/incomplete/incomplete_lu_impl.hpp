@@ -15,6 +15,7 @@
 #include <memory>
 #include <vector>
 
+// NOLINTBEGIN(misc-definitions-in-headers): see core/compiled.hpp
 namespace ghostflow::detail {
 
 /// An incomplete factor, laid out for solving. Its rows are so short that a loop over each would spend its
@@ -194,3 +195,4 @@ GHOSTFLOW_DEFINITION Factor incomplete_factor(const LinearSystem& system, double
 }
 
 }  // namespace ghostflow::detail
+// NOLINTEND(misc-definitions-in-headers)
