@@ -4,7 +4,9 @@
 #include <cstdint>
 #include <cstring>
 
-#ifdef __SSE__
+#ifdef __AVX__
+#include <immintrin.h>
+#elif defined(__SSE__)
 #include <xmmintrin.h>
 #endif
 
@@ -38,6 +40,55 @@ inline Floats load_pack(const float* from) {
 
 inline void store_pack(double* to, Doubles pack) { std::memcpy(to, &pack, sizeof pack); }
 inline void store_pack(float* to, Floats pack) { std::memcpy(to, &pack, sizeof pack); }
+
+/// A pack of which only the first `size` entries need exist. The other lanes are zero.
+inline Doubles load_first_lanes(const double* from, int size) {
+#if defined(__AVX512F__)
+  return _mm512_maskz_loadu_pd(size >= 8 ? 0xff : (1U << size) - 1, from);
+#elif defined(__AVX2__)
+  return _mm256_maskload_pd(from,
+                            _mm256_cmpgt_epi64(_mm256_set1_epi64x(size), _mm256_setr_epi64x(0, 1, 2, 3)));
+#else
+  if (size >= double_lanes) {
+    return load_pack(from);
+  }
+  Doubles pack{};
+  for (int lane = 0; lane < double_lanes - 1; ++lane) {
+    pack[lane] = lane < size ? from[lane] : 0;
+  }
+  return pack;
+#endif
+}
+
+/// Adds the first `size` lanes, or all if it has fewer.
+inline void add_first_lanes(double* to, Doubles pack, int size) {
+  if (size >= double_lanes) {
+    store_pack(to, load_pack(to) + pack);
+    return;
+  }
+#ifdef __AVX512F__
+  _mm512_mask_storeu_pd(to, (1U << size) - 1, load_first_lanes(to, size) + pack);
+#else
+  for (int lane = 0; lane < size; ++lane) {
+    to[lane] += pack[lane];
+  }
+#endif
+}
+
+/// Halves the pack until one lane is left.
+template <class Pack>
+auto sum_of_lanes(Pack pack) {
+  constexpr auto lanes = sizeof pack / sizeof pack[0];
+  if constexpr (lanes == 2) {
+    return pack[0] + pack[1];
+  } else if constexpr (lanes == 4) {
+    return sum_of_lanes(__builtin_shufflevector(pack, pack, 0, 1) +
+                        __builtin_shufflevector(pack, pack, 2, 3));
+  } else {
+    return sum_of_lanes(__builtin_shufflevector(pack, pack, 0, 1, 2, 3) +
+                        __builtin_shufflevector(pack, pack, 4, 5, 6, 7));
+  }
+}
 
 /// Asks for the memory some bytes away from a pointer. The address need not be valid.
 inline void prefetch(const void* near, std::ptrdiff_t bytes) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <Eigen/SparseCore>
+#include <algorithm>
 #include <ghostflow/core/error.hpp>
 #include <ghostflow/core/parallel.hpp>
 #include <ghostflow/core/simd.hpp>
@@ -69,6 +70,16 @@ inline SparseRows join_rows(std::vector<RowChunk> chunks, int rows, int columns)
   return matrix;
 }
 
+/// Entries may repeat, and lie outside the pattern.
+inline void add_entries(std::vector<Eigen::Triplet<double>> entries, SparseRows& matrix) {
+  for (int row = 0; row < matrix.rows(); ++row) {
+    for (SparseRows::InnerIterator entry(matrix, row); entry; ++entry) {
+      entries.emplace_back(row, static_cast<int>(entry.col()), entry.value());
+    }
+  }
+  matrix.setFromTriplets(entries.begin(), entries.end());
+}
+
 /// Calls entry(column, value) along a row.
 template <class Entry>
 void for_each_in_row(const SparseRows& matrix, int row, const Entry& entry) {
@@ -118,7 +129,11 @@ SparseRows select_columns(const SparseRows& matrix, const IndexOf& index_of, int
   parallel_for(rows, 512, [&](int row) {
     int* places = result.innerIndexPtr() + starts[row];
     double* values = result.valuePtr() + starts[row];
-    if (starts[row + 1] > starts[row]) {
+    if (const int* first = matrix.outerIndexPtr() + row;
+        starts[row + 1] - starts[row] == first[1] - first[0]) {
+      std::transform(matrix.innerIndexPtr() + first[0], matrix.innerIndexPtr() + first[1], places, index_of);
+      std::copy(matrix.valuePtr() + first[0], matrix.valuePtr() + first[1], values);
+    } else {
       for_each_in_row(matrix, row, [&](int column, double value) {
         if (const int index = index_of(column); index >= 0) {
           *places++ = index;

@@ -7,6 +7,15 @@
 
 namespace ghostflow::detail {
 
+/// For Newton's method on a curved map: its limit, and the error at which it ends, which is the step squared.
+inline constexpr int most_locating_steps = 12;
+inline constexpr double located = 1e-10;
+
+/// From 1 down to 0, as the map's determinant shrinks against the straight one's, or its inverse strays.
+inline double trust_in_inverse(double from_fold, double stray) {
+  return fade_out((0.25 - from_fold) / 0.2) * fade_out(stray - 1);
+}
+
 /// A cell's map to space: the straight one, plus a polynomial shift if the cell is curved. Points are
 /// offsets from the cell's first vertex, which keeps their digits far from the origin.
 template <int D>
@@ -19,6 +28,7 @@ class CellMap {
   [[nodiscard]] const AffineMap<D>& straight() const { return straight_; }
   [[nodiscard]] const LagrangeBasis<D>& basis() const { return *basis_; }
   [[nodiscard]] bool is_curved() const { return !shifts_.empty(); }
+  [[nodiscard]] Vec<D> shift(int node) const { return is_curved() ? shifts_[node] : Vec<D>::Zero(); }
 
   /// `values` are the basis functions at `at`.
   [[nodiscard]] Vec<D> offset(const Barycentric<D>& at, const BasisValues<D>& values) const {
@@ -47,14 +57,14 @@ class CellMap {
   [[nodiscard]] Barycentric<D> locate(const Vec<D>& target_offset) const {
     Barycentric<D> first_guess = Barycentric<D>::Unit(0) + straight_.pull_back(target_offset);
     Barycentric<D> at = first_guess;
-    for (int iteration = 0; is_curved() && iteration < 12; ++iteration) {
+    for (int iteration = 0; is_curved() && iteration < most_locating_steps; ++iteration) {
       const BasisValues<D> values = (*basis_)(at);
       const Mat<D> slope = jacobian(values);
       const Vec<D> step = slope.inverse() * (target_offset - offset(at, values));
       at += AffineMap<D>::lift(step);
-      if (step.squaredNorm() < 1e-10) {  // the error is the step squared
-        const double from_fold = slope.determinant() / straight_.jacobian.determinant();
-        const double trust = fade_out((0.25 - from_fold) / 0.2) * fade_out((at - first_guess).norm() - 1);
+      if (step.squaredNorm() < located) {
+        const double trust = trust_in_inverse(slope.determinant() / straight_.jacobian.determinant(),
+                                              (at - first_guess).norm());
         return at + (1 - trust) * (first_guess - at);
       }
     }

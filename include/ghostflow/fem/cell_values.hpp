@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cmath>
+#include <ghostflow/core/lanes.hpp>
 #include <ghostflow/fem/cell_map.hpp>
 #include <ghostflow/fem/lagrange.hpp>
 #include <ghostflow/fem/quadrature.hpp>
@@ -50,12 +51,13 @@ struct MappedPoint {
 template <int D>
 struct CellValues {
   /// The velocity basis is that of the map.
-  void tabulate(const CellMap<D>& map, const LagrangeBasis<D>& pressure_basis,
-                std::span<const StraightPoint<D>> points) {
+  [[gnu::flatten]] void tabulate(const CellMap<D>& map, const LagrangeBasis<D>& pressure_basis,
+                                 std::span<const StraightPoint<D>> points) {
     const int size = map.basis().size();
     weights.resize(points.size());
     positions.resize(points.size());
     normals.resize(points.size());
+    inverse_jacobians.resize(points.size());
     velocity.reset(count(points), size);
     pressure.reset(count(points), pressure_basis.size());
     for (Table& table : gradient) {
@@ -67,12 +69,14 @@ struct CellValues {
       weights[q] = mapped.weight;
       positions[q] = map.straight().origin + mapped.offset;
       normals[q] = mapped.normal;
+      inverse_jacobians[q] = mapped.inverse_jacobian;
       for (int i = 0; i < size; ++i) {
         velocity[q][i] = values.value[i];
-        const Vec<D> slope = mapped.inverse_jacobian.transpose() * values.gradient[i];
-        for (int axis = 0; axis < D; ++axis) {
-          gradient[axis][q][i] = slope[axis];
-        }
+        each<D>([&](int axis) {
+          double slope = 0;
+          each<D>([&](int r) { slope += mapped.inverse_jacobian(r, axis) * values.gradient[i][r]; });
+          gradient[axis][q][i] = slope;
+        });
       }
       std::copy_n(pressure_basis(points[q].at).value.begin(), pressure_basis.size(), pressure[q]);
     }
@@ -87,10 +91,10 @@ struct CellValues {
     out.reset(points(), nodes());
     for (int q = 0; q < points(); ++q) {
       const Vec<D> along = direction(q);
-      for (int axis = 0; axis < D; ++axis) {
-        for (int i = 0; i < nodes(); ++i) {
-          out[q][i] += along[axis] * gradient[axis][q][i];
-        }
+      for (int first = 0; first < nodes(); first += double_lanes) {
+        Doubles sum{};
+        each<D>([&](int axis) { sum += along[axis] * load_pack(gradient[axis][q] + first); });
+        store_pack(out[q] + first, sum);
       }
     }
   }
@@ -98,6 +102,7 @@ struct CellValues {
   std::vector<double> weights;
   std::vector<Vec<D>> positions;
   std::vector<Vec<D>> normals;
+  std::vector<Mat<D>> inverse_jacobians;
   Table velocity;
   std::array<Table, D> gradient;
   Table pressure;
@@ -128,12 +133,13 @@ Eigen::Map<Vec<D>> at_node(Eigen::VectorXd& field, int node) {
 
 /// Σ_i functions[i] times the field's vector at nodes[i].
 template <int D>
-Vec<D> combine(const double* functions, std::span<const int> nodes, const Eigen::VectorXd& field) {
-  Vec<D> sum = Vec<D>::Zero();
+[[gnu::flatten]] Vec<D> combine(const double* functions, std::span<const int> nodes,
+                                const Eigen::VectorXd& field) {
+  std::array<double, D> sum{};
   for (int i = 0; i < count(nodes); ++i) {
-    sum += functions[i] * at_node<D>(field, nodes[i]);
+    each<D>([&](int c) { sum[c] += functions[i] * field.data()[nodes[i] * D + c]; });
   }
-  return sum;
+  return Vec<D>(sum.data());
 }
 
 }  // namespace ghostflow::detail

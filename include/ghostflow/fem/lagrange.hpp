@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <array>
+#include <ghostflow/core/simd.hpp>
 #include <ghostflow/core/vec.hpp>
 #include <ghostflow/mesh/simplex.hpp>
+#include <type_traits>
 #include <utility>
 #include <vector>
 
@@ -46,16 +48,28 @@ struct BasisValues {
   std::array<Vec<D>, lagrange_size(D, highest_degree)> gradient;
 };
 
+/// The same at one point in each SIMD lane.
+template <int D>
+struct BasisPacks {
+  std::array<Doubles, lagrange_size(D, highest_degree)> value;
+  std::array<std::array<Doubles, D>, lagrange_size(D, highest_degree)> gradient;
+};
+
+/// Barycentric coordinates, of one point in each lane.
+template <int D>
+using PointPack = std::array<Doubles, D + 1>;
+
 /// Each basis function is a product of one polynomial in each barycentric coordinate.
-template <int D, int K>
-void evaluate_lagrange(const Barycentric<D>& at, BasisValues<D>& out) {
+template <int D, int K, class Point = Barycentric<D>, class Values = BasisValues<D>>
+void evaluate_lagrange(const Point& at, Values& out) {
+  using Number = std::remove_cvref_t<decltype(out.value[0])>;
   static constexpr auto indices = lagrange_indices<D, K>();
-  std::array<std::array<double, K + 1>, D + 1> factor;
-  std::array<std::array<double, K + 1>, D + 1> slope;
+  std::array<std::array<Number, K + 1>, D + 1> factor;
+  std::array<std::array<Number, K + 1>, D + 1> slope;
 #pragma GCC unroll 4
   for (int i = 0; i <= D; ++i) {
-    factor[i][0] = 1;
-    slope[i][0] = 0;
+    factor[i][0] = Number{} + 1;
+    slope[i][0] = Number{};
 #pragma GCC unroll 5
     for (int m = 0; m < K; ++m) {
       const double share = 1.0 / (m + 1);
@@ -66,11 +80,12 @@ void evaluate_lagrange(const Barycentric<D>& at, BasisValues<D>& out) {
   constexpr int size = lagrange_size(D, K);
 #pragma GCC unroll 10
   for (int node = 0; node < size; ++node) {
-    std::array<double, D + 1> partial;
-    double product = 1;
+    std::array<Number, D + 1> partial;
+    Number product = Number{} + 1;
 #pragma GCC unroll 4
     for (int i = 0; i <= D; ++i) {
       const int m = indices[node][i];
+#pragma GCC unroll 3
       for (int earlier = 0; earlier < i; ++earlier) {
         partial[earlier] *= factor[i][m];
       }
@@ -78,6 +93,7 @@ void evaluate_lagrange(const Barycentric<D>& at, BasisValues<D>& out) {
       product *= factor[i][m];
     }
     out.value[node] = product;
+#pragma GCC unroll 3
     for (int axis = 0; axis < D; ++axis) {
       out.gradient[node][axis] = partial[axis + 1] - partial[0];
     }
@@ -120,7 +136,8 @@ class LagrangeBasis {
   static LagrangeBasis of_degree() {
     static_assert(K >= 1 && K <= highest_degree, "Lagrange elements have a degree from 1 to 5.");
     const auto indices = lagrange_indices<D, K>();
-    return LagrangeBasis(K, {indices.begin(), indices.end()}, &evaluate_lagrange<D, K>);
+    return LagrangeBasis(K, {indices.begin(), indices.end()}, &evaluate_lagrange<D, K>,
+                         &evaluate_lagrange<D, K, PointPack<D>, BasisPacks<D>>);
   }
 
   [[nodiscard]] int degree() const { return degree_; }
@@ -142,15 +159,23 @@ class LagrangeBasis {
     return values;
   }
 
+  void evaluate(const PointPack<D>& at, BasisPacks<D>& out) const { evaluate_packs_(at, out); }
+
  private:
   using Evaluate = void (*)(const Barycentric<D>&, BasisValues<D>&);
+  using EvaluatePacks = void (*)(const PointPack<D>&, BasisPacks<D>&);
 
-  LagrangeBasis(int degree, std::vector<MultiIndex<D>> indices, Evaluate evaluate)
-      : degree_(degree), indices_(std::move(indices)), evaluate_(evaluate) {}
+  LagrangeBasis(int degree, std::vector<MultiIndex<D>> indices, Evaluate evaluate_one,
+                EvaluatePacks evaluate_packs)
+      : degree_(degree),
+        indices_(std::move(indices)),
+        evaluate_(evaluate_one),
+        evaluate_packs_(evaluate_packs) {}
 
   int degree_;
   std::vector<MultiIndex<D>> indices_;
   Evaluate evaluate_;
+  EvaluatePacks evaluate_packs_;
 };
 
 }  // namespace ghostflow::detail

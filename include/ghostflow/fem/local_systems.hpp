@@ -42,12 +42,15 @@ class LocalSystems {
 
   [[nodiscard]] const Layout& layout() const { return layout_; }
   [[nodiscard]] int size() const { return count(items_); }
+  /// Whether any block joins different fields or components.
+  [[nodiscard]] bool has_couplings() const { return has_couplings_; }
 
   void clear() {
     items_.clear();
     indices_.clear();
     unknowns_.clear();
     value_count_ = 0;
+    has_couplings_ = false;
   }
 
   void add(std::span<const int> nodes, std::span<const int> pressures, Parts parts) {
@@ -56,6 +59,7 @@ class LocalSystems {
     indices_.insert(indices_.end(), nodes.begin(), nodes.end());
     indices_.insert(indices_.end(), pressures.begin(), pressures.end());
     layout_.append_unknowns(nodes, pressures, unknowns_);
+    has_couplings_ = has_couplings_ || parts.coupled || parts.mixed;
     const int n = count(nodes);
     const int m = count(pressures);
     const int v = n * layout_.components;
@@ -79,7 +83,7 @@ class LocalSystems {
     const Item& item = items_[index];
     const int velocities = item.nodes * layout_.components;
     double* next = values_.data() + item.first_value;
-    const auto take = [&](bool stored, int rows, int columns) {
+    const auto take = [&](bool stored, int rows, int columns) __attribute__((always_inline)) {
       const Block block{stored ? next : nullptr, rows};
       next += stored ? rows * columns : 0;
       return block;
@@ -114,32 +118,28 @@ class LocalSystems {
     }
   }
 
-  /// Adds one system's product with x to its local vector.
-  void multiply(int index, const Eigen::VectorXd& x) const {
+  /// Adds the product of x with those of one system's blocks that join different fields or components to its
+  /// local vector.
+  void multiply_couplings(int index, const Eigen::VectorXd& x) const {
     const LocalSystem local = (*this)[index];
-    const int n = count(local.nodes);
     const int m = count(local.pressures);
-    const int v = n * layout_.components;
+    const int v = count(local.nodes) * layout_.components;
     const int* global = unknowns(index).data();
     double* out = local_vector(index);
-    for (int first = 0; first < v; first += n) {
-      add_product(local.shared, n, n, x, global + first, out + first);
-    }
     add_product(local.coupled, v, v, x, global, out);
     add_product(local.gradient, v, m, x, global + v, out);
     add_product(local.divergence, m, v, x, global, out + v);
-    add_product(local.pressure, m, m, x, global + v, out + v);
   }
 
   /// out[i] += Σ_j block(i, j) x[global[j]], if the block is stored.
   static void add_product(Block block, int rows, int columns, const Eigen::VectorXd& x, const int* global,
-                          double* __restrict out) {
-    for (int j = 0; block.data != nullptr && j < columns; ++j) {
-      const double value = x[global[j]];
-      const double* column = &block(0, j);
-      for (int i = 0; i < rows; ++i) {
-        out[i] += column[i] * value;
+                          double* out) {
+    for (int first = 0; block.data != nullptr && first < rows; first += double_lanes) {
+      Doubles sum{};
+      for (int j = 0; j < columns; ++j) {
+        sum += load_first_lanes(&block(first, j), rows - first) * x[global[j]];
       }
+      add_first_lanes(out + first, sum, rows - first);
     }
   }
 
@@ -181,6 +181,7 @@ class LocalSystems {
   std::vector<int> indices_;
   std::vector<int> unknowns_;
   std::size_t value_count_ = 0;
+  bool has_couplings_ = false;
   // Filled through views, as a span's elements are.
   mutable Eigen::VectorXd values_;
   mutable std::vector<double> local_vectors_;

@@ -1,36 +1,14 @@
 #pragma once
 
-#include <algorithm>
 #include <array>
 #include <ghostflow/fem/cell_map.hpp>
 #include <ghostflow/fem/cell_values.hpp>
-#include <ghostflow/fem/space.hpp>
+#include <ghostflow/fem/patch_order.hpp>
 #include <ghostflow/fem/table.hpp>
 #include <span>
 #include <vector>
 
 namespace ghostflow::detail {
-
-/// The nodes of the two cells beside a facet, each once.
-struct PatchNodes {
-  template <int D>
-  void gather(const Space<D>& space, const std::array<int, 2>& cells) {
-    nodes.clear();
-    for (int side = 0; side < 2; ++side) {
-      slots[side].clear();
-      for (const int node : space.nodes(cells[side])) {
-        const auto known = side == 0 ? nodes.end() : std::find(nodes.begin(), nodes.end(), node);
-        slots[side].push_back(static_cast<int>(known - nodes.begin()));
-        if (known == nodes.end()) {
-          nodes.push_back(node);
-        }
-      }
-    }
-  }
-
-  std::vector<int> nodes;
-  std::array<std::vector<int>, 2> slots;  ///< each cell's nodes within `nodes`
-};
 
 /// Jumps across a facet: the first cell's polynomial minus the second's, both continued over the patch.
 template <int D>
@@ -38,9 +16,10 @@ class PatchValues {
  public:
   using Maps = std::array<CellMap<D>, 2>;
 
-  /// Forgets all points. `maps` must outlive the calls that follow. `period` takes the facet from where the
-  /// first cell has it to where the second does.
-  void start(const Maps& maps, const Vec<D>& period) {
+  /// Forgets all points. `patch` and `maps` must outlive the calls that follow. `period` takes the facet from
+  /// where the first cell has it to where the second does.
+  void start(const Patch<D>& patch, const Maps& maps, const Vec<D>& period) {
+    patch_ = &patch;
     maps_ = &maps;
     period_ = period;
     weights.clear();
@@ -63,13 +42,14 @@ class PatchValues {
   }
 
   /// [v] for each function of the patch.
-  void jumps(const LagrangeBasis<D>& basis, const PatchNodes& patch, Table& out) const {
-    out.reset(count(points_), count(patch.nodes));
+  void jumps(const PatchOrder<D>& order, Table& out) const {
+    const LagrangeBasis<D>& basis = order.basis();
+    out.reset(count(points_), order.size());
     for (int q = 0; q < count(points_); ++q) {
       for (int side = 0; side < 2; ++side) {
         const BasisValues<D> values = basis(points_[q].at[side]);
         for (int i = 0; i < basis.size(); ++i) {
-          out[q][patch.slots[side][i]] += sign(side) * values.value[i];
+          out[q][order.slots(side)[i]] += sign(side) * values.value[order.own_nodes(*patch_, side)[i]];
         }
       }
     }
@@ -77,9 +57,9 @@ class PatchValues {
 
   /// [a·∇v], where a is direction(the point's normal).
   template <class Direction>
-  void derivative_jumps(const LagrangeBasis<D>& basis, const PatchNodes& patch, const Direction& direction,
-                        Table& out) const {
-    out.reset(count(points_), count(patch.nodes));
+  void derivative_jumps(const PatchOrder<D>& order, const Direction& direction, Table& out) const {
+    const LagrangeBasis<D>& basis = order.basis();
+    out.reset(count(points_), order.size());
     for (int q = 0; q < count(points_); ++q) {
       for (int side = 0; side < 2; ++side) {
         const CellMap<D>& map = (*maps_)[side];
@@ -87,7 +67,8 @@ class PatchValues {
         const Vec<D> along = map.jacobian(map.basis()(at)).inverse() * direction(points_[q].normal);
         const BasisValues<D> values = basis(at);
         for (int i = 0; i < basis.size(); ++i) {
-          out[q][patch.slots[side][i]] += sign(side) * along.dot(values.gradient[i]);
+          out[q][order.slots(side)[i]] +=
+              sign(side) * along.dot(values.gradient[order.own_nodes(*patch_, side)[i]]);
         }
       }
     }
@@ -103,6 +84,7 @@ class PatchValues {
 
   static double sign(int side) { return side == 0 ? 1 : -1; }
 
+  const Patch<D>* patch_ = nullptr;
   const Maps* maps_ = nullptr;
   Vec<D> period_ = Vec<D>::Zero();
   std::vector<Point> points_;

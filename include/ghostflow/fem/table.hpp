@@ -2,6 +2,8 @@
 
 #include <Eigen/Core>
 #include <algorithm>
+#include <array>
+#include <ghostflow/core/lanes.hpp>
 #include <ghostflow/core/simd.hpp>
 #include <ghostflow/core/vec.hpp>
 #include <span>
@@ -38,20 +40,30 @@ struct Block {
   [[nodiscard]] Block from(int row, int column) const { return {&(*this)(row, column), stride}; }
 };
 
+/// add_products() on one pack of rows, and `Columns` columns.
+template <int Columns>
+[[gnu::flatten]] void add_product_tile(Block out, double factor, std::span<const double> weights,
+                                       const Table& test, const Table& trial, int row, int column) {
+  std::array<Doubles, Columns> sums{};
+  for (int q = 0; q < count(weights); ++q) {
+    const Doubles weighted = load_pack(test[q] + row) * weights[q];
+    const double* functions = trial[q] + column;
+    each<Columns>([&](int j) { sums[j] += weighted * functions[j]; });
+  }
+  const int rows = test.functions() - row;
+  each<Columns>([&](int j) { add_first_lanes(&out(row, column + j), factor * sums[j], rows); });
+}
+
 /// out(i, j) += factor Σ_q weights[q] test[q][i] trial[q][j]: every bilinear term is made of these.
 inline void add_products(Block out, double factor, std::span<const double> weights, const Table& test,
                          const Table& trial) {
-  for (int first = 0; first < test.functions(); first += double_lanes) {
-    const int rows = std::min(double_lanes, test.functions() - first);
-    for (int j = 0; j < trial.functions(); ++j) {
-      Doubles sum{};
-      for (int q = 0; q < count(weights); ++q) {
-        sum += load_pack(test[q] + first) * (weights[q] * trial[q][j]);
-      }
-      sum *= factor;
-      for (int i = 0; i < rows; ++i) {
-        out(first + i, j) += sum[i];
-      }
+  for (int row = 0; row < test.functions(); row += double_lanes) {
+    int column = 0;
+    for (; column + 3 <= trial.functions(); column += 3) {
+      add_product_tile<3>(out, factor, weights, test, trial, row, column);
+    }
+    for (; column < trial.functions(); ++column) {
+      add_product_tile<1>(out, factor, weights, test, trial, row, column);
     }
   }
 }

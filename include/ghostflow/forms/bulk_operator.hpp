@@ -22,12 +22,10 @@ class BulkOperator {
         cells_(spatial_order(velocity.mesh())),
         indices_per_pack_(basis_of(velocity).size() + basis_of(pressure).size()),
         packs_(round_up(count(cells_), double_lanes) / double_lanes),
-        indices_(packs_.size() * indices_per_pack_),
-        pack_of_(cells_.size()) {
+        indices_(packs_.size() * indices_per_pack_) {
     for (int slot = 0; slot < count(packs_) * double_lanes; ++slot) {
       const int cell = cells_[std::min(slot, count(cells_) - 1)];  // spare lanes have no weight
       const int lane = slot % double_lanes;
-      pack_of_[cell] = slot / double_lanes;
       LaneIndices* index = &indices_[static_cast<std::size_t>(slot / double_lanes) * indices_per_pack_];
       for (const int node : velocity.nodes(cell)) {
         (*index++)[lane] = layout.velocity(node, 0);
@@ -62,18 +60,6 @@ class BulkOperator {
         const int first = chunks[i] * packs_per_chunk;
         run(first, std::min(packs_per_chunk, count(packs_) - first), terms, in, out, coefficients);
       });
-    }
-  }
-
-  /// out -= all terms, on some cells and those that share their packs.
-  void subtract_on(const std::vector<int>& cells, const Eigen::VectorXd& in, Eigen::VectorXd& out,
-                   const Coefficients& coefficients) const {
-    std::vector<bool> done(packs_.size());
-    for (const int cell : cells) {
-      if (!done[pack_of_[cell]]) {
-        done[pack_of_[cell]] = true;
-        run(pack_of_[cell], 1, BulkTerms::all, in, out, coefficients);
-      }
     }
   }
 
@@ -118,7 +104,6 @@ class BulkOperator {
   int indices_per_pack_;
   std::vector<CellPack<D>> packs_;
   std::vector<LaneIndices> indices_;
-  std::vector<int> pack_of_;
   std::vector<double> volumes_;
   std::vector<std::vector<int>> colours_;
 };

@@ -51,12 +51,16 @@ void add_viscosity(const CellValues<D>& at, double viscosity, Block shared) {
   }
 }
 
-/// −(p, div v) − (q, div u)
+/// −(p, div v) − (q, div u). The two blocks must be empty as yet.
 template <int D>
 void add_pressure_and_continuity(const CellValues<D>& at, const LocalSystem& local) {
   for (int axis = 0; axis < D; ++axis) {
     add_products(local.gradient.from(axis * at.nodes(), 0), -1, at.weights, at.gradient[axis], at.pressure);
-    add_products(local.divergence.from(0, axis * at.nodes()), -1, at.weights, at.pressure, at.gradient[axis]);
+  }
+  for (int j = 0; j < at.pressure.functions(); ++j) {
+    for (int i = 0; i < D * at.nodes(); ++i) {
+      local.divergence(j, i) = local.gradient(i, j);
+    }
   }
 }
 
@@ -101,21 +105,9 @@ void add_source(const CellValues<D>& at, const Table& test, const Source& source
     const Vec<D> value = at.weights[q] * source(q);
     const double* functions = test[q];
     for (int i = 0; i < nodes; ++i) {
-      for (int axis = 0; axis < D; ++axis) {
-        out[axis * nodes + i] += value[axis] * functions[i];
-      }
+      each<D>([&](int axis) { out[axis * nodes + i] += value[axis] * functions[i]; });
     }
   }
-}
-
-/// θ ((u·∇)u, v) for the state's velocity, added to a local vector.
-template <int D>
-void add_convection(const CellValues<D>& at, double theta, const Eigen::VectorXd& state,
-                    std::span<const int> nodes, double* out) {
-  const auto convection = [&](int q) -> Vec<D> {
-    return theta * (velocity_gradient(at, q, nodes, state) * combine<D>(at.velocity[q], nodes, state));
-  };
-  add_source(at, at.velocity, convection, out);
 }
 
 }  // namespace ghostflow::detail

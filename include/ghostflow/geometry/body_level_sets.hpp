@@ -8,7 +8,9 @@
 #include <ghostflow/geometry/placed_level_set.hpp>
 #include <ghostflow/mesh/mesh.hpp>
 #include <ghostflow/shape/body.hpp>
+#include <memory>
 #include <optional>
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -21,13 +23,17 @@ class BodyLevelSets {
  public:
   BodyLevelSets(const Mesh<D>& mesh, const std::vector<Body<D>>& bodies, double time,
                 std::vector<Pose<D>> poses)
-      : mesh_(&mesh), bodies_(&bodies), poses_(std::move(poses)) {
+      : mesh_(&mesh),
+        bodies_(&bodies),
+        poses_(std::move(poses)),
+        near_(std::make_shared<const Neighbourhoods<D>>(mesh, bodies, poses_, time)) {
+    const std::vector<std::vector<int>> homes = near_->by_body();
     for (int body = 0; body < count(bodies); ++body) {
-      const auto& parts = parts_of(bodies[body].shape);
-      first_of_body_.push_back(size());
-      tree_ = body == 0 ? parts.tree : tree_.joined(ShapeTree::Operation::unite, parts.tree);
-      for (const auto& level_set : parts.level_sets) {
-        placed_.emplace_back(mesh, bodies[body], body, level_set, poses_[body], time);
+      const SampledVertices<D> sampled = homes[body].size() == near_->all().size()
+                                             ? SampledVertices<D>(count(mesh.vertices()))
+                                             : SampledVertices<D>(*near_, homes[body]);
+      for (const auto& level_set : parts_of(bodies[body].shape).level_sets) {
+        placed_.emplace_back(mesh, bodies[body], body, level_set, poses_[body], time, sampled);
       }
     }
     for (int i = 1; i < size(); ++i) {
@@ -38,6 +44,9 @@ class BodyLevelSets {
 
   [[nodiscard]] const Mesh<D>& mesh() const { return *mesh_; }
   [[nodiscard]] int size() const { return count(placed_); }
+
+  /// Whether any body has more than one level set.
+  [[nodiscard]] bool has_corners() const { return size() > count(*bodies_); }
 
   [[nodiscard]] double distance(int vertex) const { return distances_[vertex]; }
 
@@ -75,12 +84,16 @@ class BodyLevelSets {
   }
 
   [[nodiscard]] const PlacedLevelSet<D>& operator[](int level_set) const { return placed_[level_set]; }
-  [[nodiscard]] const ShapeTree& tree() const { return tree_; }
+  [[nodiscard]] const Neighbourhood& neighbourhood(int vertex) const { return near_->of(vertex); }
+  /// They include the nearest, and all within the Neighbourhoods' reach or this distance. They ascend.
+  [[nodiscard]] const std::vector<int>& bodies_near(int vertex, double distance = 0) const {
+    return distance <= near_->of(vertex).reach ? near_->of(vertex).bodies : near_->everyone();
+  }
   [[nodiscard]] const Pose<D>& pose(int body) const { return poses_[body]; }
   /// As distance(), from one body alone.
   [[nodiscard]] double body_distance(int body, int vertex) const {
     return parts_of((*bodies_)[body].shape).tree.value([&](int i) {
-      return placed_[first_of_body_[body] + i].distance(vertex);
+      return placed_[near_->first_level_set(body) + i].distance(vertex);
     });
   }
   /// Whether a level set that vanishes at a vertex has been made negative there.
@@ -91,19 +104,19 @@ class BodyLevelSets {
 
   /// The body whose wall gives distance().
   [[nodiscard]] int nearest_body(int vertex) const {
-    int nearest = 0;
-    while (nearest + 1 < count(*bodies_) && body_distance(nearest, vertex) != distance(vertex)) {
-      ++nearest;
-    }
-    return nearest;
+    const std::vector<int>& bodies = bodies_near(vertex);
+    const auto nearest =
+        std::ranges::find(bodies, distance(vertex), [&](int body) { return body_distance(body, vertex); });
+    return nearest != bodies.end() ? *nearest : std::max(0, count(*bodies_) - 1);
   }
 
   /// From the middle of a facet to a corner that points into the fluid: of one body, or of any.
   [[nodiscard]] double corner_distance(const Facet<D>& facet, std::optional<int> body = {}) const {
-    return (body ? parts_of((*bodies_)[*body].shape).tree : tree_).corner_distance([&](int i) {
+    const Neighbourhood& near = near_->of(facet.vertices[0]);
+    return (body ? parts_of((*bodies_)[*body].shape).tree : near.tree).corner_distance([&](int i) {
       double sum = 0;
       for (const int vertex : facet.vertices) {
-        sum += placed_[(body ? first_of_body_[*body] : 0) + i].distance(vertex);
+        sum += placed_[body ? near_->first_level_set(*body) + i : near.level_sets[i]].distance(vertex);
       }
       return sum / D;
     });
@@ -122,6 +135,7 @@ class BodyLevelSets {
     for (auto& placed : result.placed_) {
       placed.move_to_split(*mesh_, split);
     }
+    result.near_ = std::make_shared<const Neighbourhoods<D>>(split, *bodies_, std::span<const Pose<D>>(), 0);
     result.combine_distances();
     return result;
   }
@@ -132,44 +146,53 @@ class BodyLevelSets {
     if (placed_.empty()) {
       return {Side::fluid, {}};
     }
-    const double sign = tree_.value([&](int i) {
-      const auto solid = (sample(i).array() >= 0).count();
+    const Neighbourhood& near = near_->of(mesh_->cells()[cell][0]);
+    const double sign = near.tree.value([&](int i) {
+      const auto solid = (sample(near.level_sets[i]).array() >= 0).count();
       return (solid == D + 1 ? 1.0 : 0.0) - (solid == 0 ? 1.0 : 0.0);
     });
     if (sign != 0) {
       return {sign < 0 ? Side::fluid : Side::solid, {}};
     }
-    std::vector<Vec<D + 1>> values(size());
-    for (int i = 0; i < size(); ++i) {
-      values[i] = sample(i);
-    }
-    CutCell<D> pieces = Cutter<D>(tree_, values).cut(AffineMap<D>(*mesh_, cell).inverse);
+    std::vector<Vec<D + 1>> values(near.level_sets.size());
+    std::ranges::transform(near.level_sets, values.begin(), sample);
+    CutCell<D> pieces = Cutter<D>(near.tree, values).cut(AffineMap<D>(*mesh_, cell).inverse);
     pieces.cell = cell;
+    for (WallPiece<D>& wall : pieces.walls) {
+      wall.level_set = near.level_sets[wall.level_set];
+    }
     return {side_of(pieces), std::move(pieces)};
   }
 
   /// Whether no level set changes its sign over the vertices of two cells.
   [[nodiscard]] bool lie_alike(int first, int second) const {
-    return std::all_of(placed_.begin(), placed_.end(), [&](const PlacedLevelSet<D>& placed) {
+    const auto solid_corners = [&](const auto& value) {
       int solid = 0;
       for (int corner = 0; corner <= D; ++corner) {
-        solid += int{placed.values[mesh_->cells()[first][corner]] >= 0} +
-                 int{placed.values[mesh_->cells()[second][corner]] >= 0};
+        solid +=
+            int{value(mesh_->cells()[first][corner]) >= 0} + int{value(mesh_->cells()[second][corner]) >= 0};
       }
-      return solid == 0 || solid == 2 * (D + 1);
+      return solid;
+    };
+    if (!has_corners() && solid_corners([&](int vertex) { return distances_[vertex]; }) == 0) {
+      return true;
+    }
+    const Neighbourhood& near = near_->of(mesh_->cells()[first][0]);
+    return &near == &near_->of(mesh_->cells()[second][0]) && std::ranges::all_of(near.level_sets, [&](int i) {
+      return solid_corners([&](int vertex) { return placed_[i].value(vertex); }) % (2 * (D + 1)) == 0;
     });
   }
 
   /// Zero counts as solid. Where two level sets that face each other both vanish at a vertex, that would put
   /// a wall of no thickness across a notch, so the later one is made negative.
   void separate_opposite_zeros(int later) {
-    for (int vertex = 0; vertex < count(mesh_->vertices()); ++vertex) {
-      for (int earlier = 0; placed_[later].values[vertex] == 0 && earlier < later; ++earlier) {
-        if (placed_[earlier].values[vertex] == 0 &&
-            placed_[earlier].normal(*mesh_, vertex).dot(placed_[later].normal(*mesh_, vertex)) < -1 + 1e-9) {
-          placed_[later].values[vertex] = -infinitesimal * mesh_->cell_size(0);
-          placed_[later].has_settled_zeros = true;
-        }
+    for (const int vertex : placed_[later].zeros(0)) {
+      const auto faces = [&](int earlier) {
+        return earlier < later && placed_[earlier].value(vertex) == 0 &&
+               placed_[earlier].normal(*mesh_, vertex).dot(placed_[later].normal(*mesh_, vertex)) < -1 + 1e-9;
+      };
+      if (std::ranges::any_of(near_->of(vertex).level_sets, faces)) {
+        placed_[later].settle(vertex, -mesh_->cell_size(0));
       }
     }
   }
@@ -177,16 +200,17 @@ class BodyLevelSets {
   void combine_distances() {
     distances_.assign(mesh_->vertices().size(), -far_away(*mesh_));
     parallel_for(placed_.empty() ? 0 : count(distances_), 4096, [&](int vertex) {
-      distances_[vertex] = tree_.value([&](int i) { return placed_[i].distance(vertex); });
+      const Neighbourhood& near = near_->of(vertex);
+      distances_[vertex] =
+          near.tree.value([&](int i) { return placed_[near.level_sets[i]].distance(vertex); });
     });
   }
 
   const Mesh<D>* mesh_;
   const std::vector<Body<D>>* bodies_;
   std::vector<Pose<D>> poses_;
-  std::vector<int> first_of_body_;  ///< among the level sets
+  std::shared_ptr<const Neighbourhoods<D>> near_;
   std::vector<PlacedLevelSet<D>> placed_;
-  ShapeTree tree_;
   std::vector<double> distances_;
 };
 

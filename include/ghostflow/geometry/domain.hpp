@@ -119,7 +119,13 @@ class Domain {
       return space_->mesh().cell_size(cell);
     }
     const BasisValues<D> centre = basis_of(*space_)(Barycentric<D>::Constant(1.0 / (D + 1)));
-    return std::pow(std::abs(map(cell).jacobian(centre).determinant()), 1.0 / D);
+    const double determinant = std::abs(map(cell).jacobian(centre).determinant());
+    return D == 2 ? std::sqrt(determinant) : std::cbrt(determinant);
+  }
+
+  /// How many simplices make up the wet part of a cell.
+  [[nodiscard]] int fluid_pieces(int cell) const {
+    return is_cut(cell) ? count(cut(cell).fluid) : int{is_wet(cell)};
   }
 
   /// Appends points on the wet part of a cell.

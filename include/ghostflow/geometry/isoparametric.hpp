@@ -8,7 +8,7 @@
 #include <ghostflow/geometry/cell_level_set.hpp>
 #include <ghostflow/geometry/geometry_policy.hpp>
 #include <ghostflow/mesh/simplex.hpp>
-#include <map>
+#include <utility>
 #include <vector>
 
 namespace ghostflow {
@@ -41,67 +41,58 @@ template <int D>
 class ShiftVotes {
  public:
   ShiftVotes(const BodyLevelSets<D>& level_sets, const Space<D>& space)
-      : level_sets_(&level_sets), space_(&space) {}
+      : level_sets_(&level_sets), space_(&space), slot_of_(space.size(), -1) {}
 
-  void vote(int cell, int level_set, double weight) {
-    const CellLevelSet<D> polynomial((*level_sets_)[level_set], *space_, cell);
-    const AffineMap<D> map(space_->mesh(), cell);
-    const LagrangeBasis<D>& basis = basis_of(*space_);
-    const auto nodes = space_->nodes(cell);
-    std::array<Vec<D>, lagrange_size(D, highest_degree)> own;
-    for (int i = D + 1; i < basis.size(); ++i) {
-      own[i] = shift(polynomial, map, nodes[i], basis.point(i));
-    }
-    for (int i = D + 1; i < basis.size(); ++i) {
-      Tally& tally = tallies_[nodes[i]];
-      tally.sum +=
-          weight * (on_edge(i) ? own[i] : Vec<D>(own[i] - from_edges(i, [&](int j) { return own[j]; })));
-      tally.weight += weight;
-    }
-  }
+  void vote(int cell, int level_set, double weight) { votes_.push_back({cell, level_set, weight}); }
 
   /// Keeps a cell straight.
   void freeze(int cell) {
     for (const int node : space_->nodes(cell).subspan(D + 1)) {
-      tallies_[node].frozen = true;
+      tally(node).frozen = true;
     }
   }
 
-  [[nodiscard]] std::vector<NodeShift<D>> shifts() const {
-    std::map<int, Vec<D>> shifts;
-    for (const auto& [node, tally] : tallies_) {
-      shifts.emplace(node, tally.shift());
-    }
+  [[nodiscard]] std::vector<NodeShift<D>> shifts() {
+    count_votes();
     const auto voted = [&](int node) {
-      const auto tally = tallies_.find(node);
-      return tally == tallies_.end() ? Vec<D>(Vec<D>::Zero()) : tally->second.shift();
+      return slot_of_[node] < 0 ? Vec<D>(Vec<D>::Zero()) : tallies_[slot_of_[node]].shift();
     };
+    std::vector<NodeShift<D>> shifts;
+    for (const Tally& own : tallies_) {
+      shifts.push_back({own.node, own.shift()});
+    }
     // A node inside a face or cell follows the edges round it, and its votes are only for the rest. Otherwise
     // the map of a cell that is bent in part would have third derivatives of order 1/h, and lose an order.
-    for (const auto& entry : tallies_) {
-      for (const int cell : space_->cells_around(entry.first)) {
+    for (int slot = 0, voters = count(tallies_); basis_of(*space_).degree() > 2 && slot < voters; ++slot) {
+      for (const int cell : space_->cells_around(tallies_[slot].node)) {
         const auto nodes = space_->nodes(cell);
         for (int i = D + 1; i < count(nodes); ++i) {
           if (!on_edge(i)) {
-            shifts[nodes[i]] = voted(nodes[i]) + from_edges(i, [&](int j) { return voted(nodes[j]); });
+            const Vec<D> own = tally(nodes[i]).shift();
+            shifts.resize(tallies_.size());
+            shifts[slot_of_[nodes[i]]] = {nodes[i],
+                                          own + from_edges(i, [&](int j) { return voted(nodes[j]); })};
           }
         }
       }
     }
-    std::vector<NodeShift<D>> result;
-    for (const auto& [node, shift] : shifts) {
-      if (!shift.isZero(0)) {
-        result.push_back({node, shift});
-      }
-    }
-    return result;
+    std::erase_if(shifts, [](const NodeShift<D>& entry) { return entry.shift.isZero(0); });
+    std::ranges::sort(shifts, {}, &NodeShift<D>::node);
+    return shifts;
   }
 
  private:
   /// The largest change of a barycentric coordinate. More could fold a cell.
   static constexpr double largest_shift = 0.1;
 
+  struct Vote {
+    int cell;
+    int level_set;
+    double weight;
+  };
+
   struct Tally {
+    int node = 0;
     Vec<D> sum = Vec<D>::Zero();
     double weight = 0;
     bool frozen = false;
@@ -110,6 +101,36 @@ class ShiftVotes {
       return frozen ? Vec<D>::Zero() : Vec<D>(sum / std::max(1.0, weight));
     }
   };
+
+  Tally& tally(int node) {
+    if (slot_of_[node] < 0) {
+      slot_of_[node] = count(tallies_);
+      tallies_.push_back({.node = node});
+    }
+    return tallies_[slot_of_[node]];
+  }
+
+  void count_votes() {
+    const LagrangeBasis<D>& basis = basis_of(*space_);
+    std::vector<Vec<D>> wanted(votes_.size() * basis.size());
+    parallel_for(count(votes_), 128, [&](int index) {
+      const int cell = votes_[index].cell;
+      const CellLevelSet<D> polynomial((*level_sets_)[votes_[index].level_set], *space_, cell);
+      const AffineMap<D> map(space_->mesh(), cell);
+      for (int i = D + 1; i < basis.size(); ++i) {
+        wanted[index * basis.size() + i] = shift(polynomial, map, space_->nodes(cell)[i], basis.point(i));
+      }
+    });
+    for (const Vec<D>* own = wanted.data(); const auto& [cell, level_set, weight] : votes_) {
+      for (int i = D + 1; i < basis.size(); ++i) {
+        Tally& sums = tally(space_->nodes(cell)[i]);
+        sums.sum +=
+            weight * (on_edge(i) ? own[i] : Vec<D>(own[i] - from_edges(i, [&](int j) { return own[j]; })));
+        sums.weight += weight;
+      }
+      own += basis.size();
+    }
+  }
 
   [[nodiscard]] bool on_edge(int local_node) const {
     const MultiIndex<D>& index = basis_of(*space_).index(local_node);
@@ -130,7 +151,10 @@ class ShiftVotes {
       if (!std::isfinite(next)) {
         return Vec<D>::Zero();
       }
-      length = std::clamp(next, -limit, limit);
+      const double last = std::exchange(length, std::clamp(next, -limit, limit));
+      if (std::abs(length - last) < 1e-7 * limit) {  // the error is the step squared
+        break;
+      }
     }
     // Where the wall runs along the outer boundary, sliding along it gains nothing.
     return length * std::min(1.0, 4 * direction.squaredNorm()) * direction;
@@ -163,7 +187,9 @@ class ShiftVotes {
 
   const BodyLevelSets<D>* level_sets_;
   const Space<D>* space_;
-  std::map<int, Tally> tallies_;
+  std::vector<Vote> votes_;
+  std::vector<Tally> tallies_;
+  std::vector<int> slot_of_;  ///< for each node, among the tallies; or -1
 };
 
 }  // namespace detail
@@ -217,7 +243,7 @@ struct Isoparametric {
     // Where two agree at the nearest vertex, one of them may jump within the cell.
     int best = -1;
     std::ptrdiff_t most = 0;
-    for (int i = 0; i < level_sets.size(); ++i) {
+    for (const int i : level_sets.neighbourhood(nearest).level_sets) {
       const auto agrees = [&](int vertex) {
         return level_sets[i].distance(vertex) == level_sets.distance(vertex);
       };

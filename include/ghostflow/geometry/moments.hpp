@@ -3,6 +3,7 @@
 #include <cmath>
 #include <ghostflow/core/parallel.hpp>
 #include <ghostflow/geometry/cutter.hpp>
+#include <ghostflow/mesh/cell_clusters.hpp>
 #include <ghostflow/mesh/halving.hpp>
 #include <ghostflow/mesh/simplex.hpp>
 #include <ghostflow/shape/body.hpp>
@@ -18,11 +19,16 @@ class CavityMoments {
   CavityMoments(const Shape<D>& shape, const Vec<D>& origin) : shape_(&shape), origin_(origin) {}
 
   /// For each cell that has some of it.
-  [[nodiscard]] std::vector<Mat<D + 1>> by_cell(const Mesh<D>& mesh, const Pose<D>& pose) const {
-    const auto partials = parallel_partials(count(mesh.cells()), 256, [&](int begin, int end) {
+  [[nodiscard]] std::vector<Mat<D + 1>> by_cell(const Mesh<D>& mesh, const CellClusters<D>& clusters,
+                                                const Pose<D>& pose) const {
+    const bool is_exact = std::ranges::all_of(parts_of(*shape_).level_sets, &LevelSet<D>::is_distance);
+    const std::vector<int> cells = clusters.cells_where([&](const Vec<D>& centre, double radius) {
+      return !is_exact || signed_distance(*shape_, pose.to_body(centre), 0, radius) < 2 * radius;
+    });
+    const auto partials = parallel_partials(count(cells), 256, [&](int begin, int end) {
       std::vector<Mat<D + 1>> shares;
-      for (int cell = begin; cell < end; ++cell) {
-        const AffineMap<D> map(mesh, cell);
+      for (int i = begin; i < end; ++i) {
+        const AffineMap<D> map(mesh, cells[i]);
         Corners corners = pose.to_body(map.origin).replicate(1, D + 1);
         corners.template rightCols<D>() += pose.rotation.transpose() * map.jacobian;
         // The error of flat cuts falls by four with each halving, so Richardson's rule takes it out.

@@ -5,9 +5,11 @@
 #include <ghostflow/core/bend.hpp>
 #include <ghostflow/core/error.hpp>
 #include <ghostflow/core/parallel.hpp>
+#include <ghostflow/geometry/neighbourhoods.hpp>
 #include <ghostflow/mesh/mesh.hpp>
 #include <ghostflow/mesh/simplex.hpp>
 #include <ghostflow/shape/body.hpp>
+#include <iterator>
 #include <unordered_map>
 #include <utility>
 #include <vector>
@@ -26,14 +28,19 @@ class PlacedLevelSet {
     Vec<D + 1> distances;
   };
 
+  /// One that is not a distance must be sampled at all vertices.
   PlacedLevelSet(const Mesh<D>& mesh, const Body<D>& owner, int owner_index, const LevelSet<D>& level_set,
-                 const Pose<D>& pose, double time)
-      : body(owner_index), owner_(&owner), level_set_(&level_set), pose_(pose), time_(time) {
+                 const Pose<D>& pose, double time, SampledVertices<D> sampled)
+      : body(owner_index),
+        mesh_(&mesh),
+        owner_(&owner),
+        level_set_(&level_set),
+        pose_(pose),
+        time_(time),
+        sampled_(std::move(sampled)) {
     round_off_ = level_set.is_distance ? 1e-15 * (mesh.lower().norm() + mesh.upper().norm()) : 0;
-    values.resize(mesh.vertices().size());
-    parallel_for(count(values), 4096, [&](int vertex) {
-      values[vertex] = mesh.cells_around(vertex).empty() ? -1 : snapped((*this)(mesh.vertices()[vertex]));
-    });
+    values_.resize(sampled_.size());
+    parallel_for(count(values_), 4096, [&](int slot) { values_[slot] = sample(sampled_.vertex(slot)); });
     settle_level_cells(mesh);
     if (!level_set.is_distance) {
       measure_distances(mesh);
@@ -52,8 +59,9 @@ class PlacedLevelSet {
     }
     Corners corners;
     for (int corner = 0; corner <= D; ++corner) {
-      corners.values[corner] = values[mesh.cells()[cell][corner]];
-      corners.distances[corner] = distance(mesh.cells()[cell][corner]);
+      const int vertex = mesh.cells()[cell][corner];
+      corners.values[corner] = value(vertex);
+      corners.distances[corner] = distances_.empty() ? corners.values[corner] : distances_[vertex];
     }
     return corners;
   }
@@ -66,7 +74,28 @@ class PlacedLevelSet {
 
   [[nodiscard]] bool is_flat() const { return level_set_->is_flat; }
   [[nodiscard]] double distance(int vertex) const {
-    return (distances_.empty() ? values : distances_)[vertex];
+    return distances_.empty() ? value(vertex) : distances_[vertex];
+  }
+  [[nodiscard, gnu::always_inline]] double value(int vertex) const {
+    const int slot = sampled_.slot(vertex);
+    return slot >= 0 ? values_[slot] : sample(vertex);
+  }
+
+  /// The sampled vertices at which it is no farther from zero than this, ascending.
+  [[nodiscard]] std::vector<int> zeros(double within) const {
+    std::vector<int> vertices =
+        parallel_select(count(values_), [&](int slot) { return std::abs(values_[slot]) <= within; });
+    std::ranges::for_each(vertices, [&](int& slot) { slot = sampled_.vertex(slot); });
+    std::ranges::sort(vertices);
+    return vertices;
+  }
+
+  /// Makes one of those negative, by too little to move a wall.
+  void settle(int vertex, double negative) {
+    if (const int slot = sampled_.slot(vertex); slot >= 0) {
+      values_[slot] = infinitesimal * negative;
+      has_settled_zeros = true;
+    }
   }
 
   /// Into the solid. `length` is a cell's size.
@@ -135,7 +164,13 @@ class PlacedLevelSet {
       }
     }
     on_seam_ = std::move(children);
-    for (std::vector<double>* samples : {&values, &distances_}) {
+    std::vector<double> everywhere(mesh.vertices().size());
+    for (int vertex = 0; vertex < count(everywhere); ++vertex) {
+      everywhere[vertex] = value(vertex);
+    }
+    values_ = std::move(everywhere);
+    sampled_ = SampledVertices<D>(count(split.vertices()));
+    for (std::vector<double>* samples : {&values_, &distances_}) {
       for (int cell = 0; !samples->empty() && cell < count(mesh.cells()); ++cell) {
         double sum = 0;
         for (const int vertex : mesh.cells()[cell]) {
@@ -147,7 +182,6 @@ class PlacedLevelSet {
   }
 
   int body;
-  std::vector<double> values;
   bool has_settled_zeros = false;
 
  private:
@@ -160,22 +194,31 @@ class PlacedLevelSet {
     return value;
   }
 
+  [[nodiscard, gnu::noinline]] double sample(int vertex) const {
+    return mesh_->cells_around(vertex).empty() ? -1 : snapped((*this)(mesh_->vertices()[vertex]));
+  }
+
   /// Round-off must not decide whether two shapes that share a side leave a gap.
   [[nodiscard]] double snapped(double value) const { return std::abs(value) <= round_off_ ? 0 : value; }
 
   /// A cell in a corner may have all its vertices on the zero set. Then its middle tells its side.
   void settle_level_cells(const Mesh<D>& mesh) {
-    const auto [least, most] = std::ranges::minmax(values);
-    const double level = 1e-12 * std::max(-least, most);
-    const auto is_level = [&](int vertex) { return std::abs(values[vertex]) <= level; };
-    if (std::ranges::none_of(values, [&](double value) { return std::abs(value) <= level; })) {
-      return;
+    double level = 0;
+    for (const double sampled : values_) {
+      level = std::max(level, 1e-12 * std::abs(sampled));
     }
-    for (const auto& vertices : mesh.cells()) {
-      const double middle = std::ranges::all_of(vertices, is_level) ? (*this)(centroid(mesh, vertices)) : 0;
-      if (std::ranges::all_of(vertices, [&](int v) { return std::abs(values[v]) < -1e-9 * middle; })) {
-        std::ranges::for_each(vertices, [&](int vertex) { values[vertex] = infinitesimal * middle; });
-        has_settled_zeros = true;
+    const auto is_level = [&](int vertex) { return std::abs(value(vertex)) <= level; };
+    std::vector<int> cells;
+    for (const int vertex : zeros(level)) {
+      std::ranges::copy_if(mesh.cells_around(vertex), std::back_inserter(cells), [&](int cell) {
+        return mesh.cells()[cell][0] == vertex && std::ranges::all_of(mesh.cells()[cell], is_level);
+      });
+    }
+    for (const int cell : cells) {
+      const auto& vertices = mesh.cells()[cell];
+      const double middle = (*this)(centroid(mesh, vertices));
+      if (std::ranges::all_of(vertices, [&](int v) { return std::abs(value(v)) < -1e-9 * middle; })) {
+        std::ranges::for_each(vertices, [&](int vertex) { settle(vertex, middle); });
       }
     }
   }
@@ -213,7 +256,12 @@ class PlacedLevelSet {
   /// box's sides show. Interpolating across such a jump would make a wall, so a cell there sees a single
   /// tile.
   void sample_seam(const Mesh<D>& mesh) {
-    for (int cell = 0; cell < count(mesh.cells()); ++cell) {
+    std::vector<int> cells;
+    for (int slot = 0; slot < sampled_.size(); ++slot) {
+      std::ranges::copy_if(mesh.cells_around(sampled_.vertex(slot)), std::back_inserter(cells),
+                           [&](int cell) { return mesh.cells()[cell][0] == sampled_.vertex(slot); });
+    }
+    for (const int cell : cells) {
       const auto& vertices = mesh.cells()[cell];
       const Vec<D>& first = mesh.vertices()[vertices[0]];
       if (std::none_of(vertices.begin() + 1, vertices.end(),
@@ -243,8 +291,8 @@ class PlacedLevelSet {
       lower = lower.cwiseMin(crossing);
       upper = upper.cwiseMax(crossing);
     }
-    distances_.resize(values.size());
-    parallel_for(count(values), 512, [&](int vertex) {
+    distances_.resize(values_.size());
+    parallel_for(count(values_), 512, [&](int vertex) {
       const Vec<D>& x = mesh.vertices()[vertex];
       const auto found = distance_to_zero(*level_set_, pose_.to_body(x), time_, size_at(mesh, vertex));
       double squared = std::pow(found.value_or(far_away(mesh)), 2);
@@ -253,7 +301,7 @@ class PlacedLevelSet {
           squared = std::min(squared, (crossing - x).squaredNorm());
         }
       }
-      distances_[vertex] = values[vertex] < 0 ? -std::sqrt(squared) : std::sqrt(squared);
+      distances_[vertex] = values_[vertex] < 0 ? -std::sqrt(squared) : std::sqrt(squared);
     });
   }
 
@@ -262,7 +310,7 @@ class PlacedLevelSet {
     for (int cell = 0; cell < count(mesh.cells()); ++cell) {
       for (const int wet : mesh.cells()[cell]) {
         for (const int dry : mesh.cells()[cell]) {
-          if (values[wet] < 0 && values[dry] >= 0 && part_of(mesh).owns(cell)) {
+          if (values_[wet] < 0 && values_[dry] >= 0 && part_of(mesh).owns(cell)) {
             edges.emplace_back(wet, dry);
           }
         }
@@ -284,10 +332,13 @@ class PlacedLevelSet {
     return crossings;
   }
 
+  const Mesh<D>* mesh_;
   const Body<D>* owner_;
   const LevelSet<D>* level_set_;
   Pose<D> pose_;
   double time_;
+  SampledVertices<D> sampled_;
+  std::vector<double> values_;  ///< at those
   double round_off_ = 0;
   std::unordered_map<int, Corners> on_seam_;  ///< by cell
   std::vector<double> distances_;             ///< empty if the values are distances

@@ -9,6 +9,7 @@
 #include <ghostflow/mesh/locator.hpp>
 #include <ghostflow/shape/body.hpp>
 #include <utility>
+#include <vector>
 
 namespace ghostflow::detail {
 
@@ -33,11 +34,32 @@ std::pair<Vec<D>, double> climb(const Function& f, const Vec<D>& start, double s
   return best;
 }
 
+/// For each body, whether a corner of a cut cell lies half a cell deep in it. That nearly always spares it
+/// require_resolved().
+template <int D>
+std::vector<double> plainly_resolved(int bodies, const BodyLevelSets<D>& level_sets,
+                                     const Domain<D>& domain) {
+  const Mesh<D>& mesh = level_sets.mesh();
+  std::vector<double> is_deep(bodies);
+  for (const CutCell<D>& cut : domain.cuts()) {
+    for (const int vertex : mesh.cells()[cut.cell]) {
+      for (const int body : level_sets.bodies_near(vertex)) {
+        if (is_deep[body] == 0 && level_sets.distance(vertex) > 0 &&
+            level_sets.body_distance(body, vertex) > size_at(mesh, vertex) / 2) {
+          is_deep[body] = 1;
+        }
+      }
+    }
+  }
+  part_of(mesh).ranks().add_up(is_deep);
+  return is_deep;
+}
+
 /// Refuses a body inside the mesh that is nowhere as thick as a cell. The vertices would miss it, wholly or
 /// now and then, and its force would be wrong or zero with no sign of that.
 template <int D>
 void require_resolved(const Body<D>& body, int index, const BodyLevelSets<D>& level_sets,
-                      const Domain<D>& domain, const Locator<D>& locator, double time) {
+                      const Locator<D>& locator, double time) {
   const Mesh<D>& mesh = level_sets.mesh();
   int deepest = -1;
   double greatest = -HUGE_VAL;
@@ -49,13 +71,7 @@ void require_resolved(const Body<D>& body, int index, const BodyLevelSets<D>& le
     }
     return depth > 0 && depth > size_at(mesh, vertex) / 2;
   };
-  const auto has_deep_corner = [&](const CutCell<D>& cut) {
-    return std::ranges::any_of(mesh.cells()[cut.cell], is_deep);
-  };
   const Ranks& ranks = part_of(mesh).ranks();
-  if (ranks.any(std::ranges::any_of(domain.cuts(), has_deep_corner))) {  // the quick answer, nearly always
-    return;
-  }
   bool is_thick = false;
   for (int vertex = 0; !is_thick && vertex < count(mesh.vertices()); ++vertex) {
     is_thick = is_deep(vertex);

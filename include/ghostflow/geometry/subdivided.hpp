@@ -18,12 +18,12 @@ template <int D>
 class Subdivision {
  public:
   Subdivision(const BodyLevelSets<D>& level_sets, const Space<D>& space, int cell, int levels)
-      : tree_(&level_sets.tree()),
+      : near_(&level_sets.neighbourhood(space.mesh().cells()[cell][0])),
         inverse_jacobian_(AffineMap<D>(space.mesh(), cell).inverse),
         result_{.cell = cell} {
-    std::vector<Vec<D + 1>> values(level_sets.size());
-    for (int i = 0; i < level_sets.size(); ++i) {
-      values[i] = polynomials_.emplace_back(level_sets[i], space, cell).at_vertices();
+    std::vector<Vec<D + 1>> values(near_->level_sets.size());
+    for (int i = 0; i < count(values); ++i) {
+      values[i] = polynomials_.emplace_back(level_sets[near_->level_sets[i]], space, cell).at_vertices();
     }
     descend(Mat<D + 1>::Identity(), values, levels);
   }
@@ -33,7 +33,7 @@ class Subdivision {
  private:
   /// The columns of `corners` are the simplex's corners in the cell.
   void descend(const Mat<D + 1>& corners, const std::vector<Vec<D + 1>>& values, int levels) {
-    Cutter<D> cutter(*tree_, values);
+    Cutter<D> cutter(near_->tree, values);
     if (levels == 0 || cutter.side_by_signs() != Side::cut) {
       keep(cutter, corners);
       return;
@@ -71,11 +71,12 @@ class Subdivision {
       into_cell(result_.fluid.emplace_back(piece));
     }
     for (auto& wall : cut.walls) {
+      wall.level_set = near_->level_sets[wall.level_set];
       into_cell(result_.walls.emplace_back(wall).corners);
     }
   }
 
-  const ShapeTree* tree_;
+  const Neighbourhood* near_;
   Mat<D> inverse_jacobian_;
   std::vector<CellLevelSet<D>> polynomials_;
   CutCell<D> result_;

@@ -58,15 +58,15 @@ struct SmoothBand {
     });
     std::for_each(seeds.begin(), seeds.end(), reach);
     FacetChoice choice;
+    std::vector<char> is_done(reached.size());
     const auto grow_from = [&](int cell) {
+      is_done[cell] = 1;
       for (const int facet : mesh.cell_facets(cell)) {
         const int other = detail::neighbour(mesh, cell, facet);
-        const double share = other < 0 ? 0 : factor(input, mesh.facets()[facet]);
+        const double share = other < 0 || is_done[other] != 0 ? 0 : factor(input, mesh.facets()[facet]);
         if (share >= smallest_factor) {
           reach(other);
-          if (cell < other) {
-            choice.facets.push_back({facet, share, share});
-          }
+          choice.facets.push_back({facet, share, share});
         }
       }
     };

@@ -12,8 +12,11 @@ namespace ghostflow::detail {
 /// Makes the rows and columns for which is_fixed holds those of a diagonal matrix.
 template <class IsFixed>
 void decouple(SparseRows& matrix, const IsFixed& is_fixed) {
+  const auto rows = static_cast<int>(matrix.rows());
+  std::vector<char> fixed(rows);
+  parallel_for(rows, vector_grain, [&](int row) { fixed[row] = static_cast<char>(is_fixed(row)); });
   matrix.prune([&](Eigen::Index row, Eigen::Index column, double) {
-    return row == column || !(is_fixed(static_cast<int>(row)) || is_fixed(static_cast<int>(column)));
+    return row == column || (fixed[row] | fixed[column]) == 0;
   });
 }
 

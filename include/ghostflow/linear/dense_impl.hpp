@@ -7,16 +7,24 @@
 #include <ghostflow/core/parallel.hpp>
 #include <ghostflow/core/simd.hpp>
 #include <ghostflow/linear/dense.hpp>
+#include <ghostflow/linear/small_product.hpp>
 
 // NOLINTBEGIN(misc-definitions-in-headers): see core/compiled.hpp
 namespace ghostflow::detail {
 
 GHOSTFLOW_DEFINITION void multiply_add(DenseView c, double factor, const DenseView& a, const DenseView& b) {
-  constexpr double least_work = 1e5;  // products, for a thread
+  constexpr double small_operand = 4e4;  // entries, which stay in the second-level cache
+  constexpr double small_work = 3e7;     // products
+  constexpr double least_work = 1e5;     // products, for a thread
   const auto rows = static_cast<int>(c.rows());
   const auto columns = static_cast<int>(c.cols());
   const auto depth = static_cast<int>(a.cols());
   if (c.size() == 0 || depth == 0) {
+    return;
+  }
+  if (static_cast<double>(rows) * depth <= small_operand &&
+      static_cast<double>(c.size()) * depth <= small_work) {
+    multiply_add_small(c, factor, a, b);
     return;
   }
   const auto slabs = static_cast<int>(

@@ -36,12 +36,15 @@ class LeakGauge {
       }
     }
     LocalSystems patches(spaces_->layout);
-    assemble_patches(*spaces_, level.domain(), tasks, patches);
+    PatchAssembler<D>(*spaces_).assemble(level.domain(), tasks, patches);
     for (int i = 0; i < patches.size(); ++i) {
-      patches.multiply(i, flow.state);
+      const std::span<const int> unknowns = patches.unknowns(i);
+      double* product = patches.local_vector(i);
+      LocalSystems::add_product(patches[i].pressure, count(unknowns), count(unknowns), flow.state,
+                                unknowns.data(), product);
       double energy = 0;
-      for (int local = 0; local < count(patches.unknowns(i)); ++local) {
-        energy -= flow.state[patches.unknowns(i)[local]] * patches.local_vector(i)[local];
+      for (int local = 0; local < count(unknowns); ++local) {
+        energy -= flow.state[unknowns[local]] * product[local];
       }
       energy_ += energy;
       if (energy > worst_energy_) {

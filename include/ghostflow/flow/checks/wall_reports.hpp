@@ -53,7 +53,7 @@ std::string gap_report(const Level<D>& level) {
     const double size = spaces.mesh.cell_size(cut.cell);
     for (const int vertex : spaces.mesh.cells()[cut.cell]) {
       const Vec<D>& x = spaces.mesh.vertices()[vertex];
-      for (int body = 0, first = -1; body < count(bodies); ++body) {
+      for (int first = -1; const int body : placement.level_sets().bodies_near(vertex)) {
         if (is_kept_off_walls(level.physics(), bodies[body]) ||
             std::abs(placement.level_sets().body_distance(body, vertex)) > size / 2) {
           continue;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <ghostflow/core/adjacency.hpp>
 #include <ghostflow/core/parallel.hpp>
 #include <ghostflow/core/sparse.hpp>
 #include <ghostflow/flow/equations/wall_values.hpp>
@@ -9,6 +10,7 @@
 #include <ghostflow/flow/problem/physics.hpp>
 #include <ghostflow/flow/state/body_state.hpp>
 #include <ghostflow/forms/wall_terms.hpp>
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -32,22 +34,30 @@ class BodyCoupling {
       return;
     }
     const bool held = laws.load.size() == 0;
-    own_ = held ? BodyEquations{Eigen::MatrixXd::Identity(size, size), Eigen::VectorXd::Zero(size)} : laws;
-    const double once = spaces.ranks.is_first() ? 1 : 0;  // for what the ranks add up
-    own_.matrix *= once;
-    own_.load *= once;
     std::vector<Eigen::Triplet<double>> entries;
+    Eigen::MatrixXd from_walls = Eigen::MatrixXd::Zero(size, 7);  // each body's own block, and then the load
+    const Adjacency<> cells = cells_of_bodies();
     for (int i = 0; !held && i < count(physics.free_bodies); ++i) {
-      add_body(physics.free_bodies[i], entries);
+      add_body(physics.free_bodies[i], cells[physics.free_bodies[i].body], entries, from_walls);
     }
-    spaces.ranks.add_up(own_.matrix);
-    spaces.ranks.add_up(own_.load);
-    for (int i = 0; i < size; ++i) {
-      for (int j = 0; j < size; ++j) {
-        if (own_.matrix(i, j) != 0 || own_.matrix(j, i) != 0) {
-          entries.emplace_back(spaces.layout.rigid(i), spaces.layout.rigid(j), once * own_.matrix(i, j));
+    spaces.ranks.add_up(from_walls);
+    own_ = held ? BodyEquations{SparseRows(size, size), Eigen::VectorXd::Zero(size)} : laws;
+    own_.load += from_walls.col(6);
+    std::vector<Eigen::Triplet<double>> blocks;
+    for (const FreeBody<D>& free : physics.free_bodies) {
+      for (const RigidUnknown& row : free.unknowns) {
+        for (int j = 0; j < count(free.unknowns); ++j) {
+          const int column = free.unknowns[j].index;
+          blocks.emplace_back(row.index, column, held && column == row.index ? 1 : from_walls(row.index, j));
         }
       }
+    }
+    add_entries(std::move(blocks), own_.matrix);
+    const double once = spaces.ranks.is_first() ? 1 : 0;  // for what the ranks add up
+    for (int i = 0; i < size; ++i) {
+      for_each_in_row(own_.matrix, i, [&](int j, double value) {
+        entries.emplace_back(spaces.layout.rigid(i), spaces.layout.rigid(j), once * value);
+      });
     }
     matrix_.resize(spaces.layout.size(), spaces.layout.size());
     matrix_.setFromTriplets(entries.begin(), entries.end());
@@ -85,17 +95,27 @@ class BodyCoupling {
     Rigid load = Rigid::Zero();
   };
 
-  void add_body(const FreeBody<D>& free, std::vector<Eigen::Triplet<double>>& entries) {
+  /// For each body, the cells that hold its walls.
+  [[nodiscard]] Adjacency<> cells_of_bodies() const {
+    const auto body_of = [&](const WallPiece<D>& wall) { return level_->placement.body_of(wall); };
+    return {count(physics_->problem.bodies), [&](const auto& link) {
+              for (const CutCell<D>& cut : level_->domain().cuts()) {
+                for (auto wall = cut.walls.begin();
+                     spaces_->part().needs(cut.cell) && wall != cut.walls.end(); ++wall) {
+                  if (std::ranges::find(cut.walls, body_of(*wall), body_of) == wall) {
+                    link(body_of(*wall), cut.cell);
+                  }
+                }
+              }
+            }};
+  }
+
+  void add_body(const FreeBody<D>& free, std::span<const int> cells,
+                std::vector<Eigen::Triplet<double>>& entries, Eigen::MatrixXd& from_walls) {
     const Layout& layout = spaces_->layout;
     const auto is_own = [&](const WallPiece<D>& wall) {
       return level_->placement.body_of(wall) == free.body;
     };
-    std::vector<int> cells;
-    for (const CutCell<D>& cut : level_->domain().cuts()) {
-      if (spaces_->part().needs(cut.cell) && std::ranges::any_of(cut.walls, is_own)) {
-        cells.push_back(cut.cell);
-      }
-    }
     std::vector<Share> shares(cells.size());
     parallel_chunks(count(cells), 32, [&](int begin, int end) {
       WallValues<D> walls;
@@ -130,8 +150,8 @@ class BodyCoupling {
       }
       if (width > 0 && spaces_->part().owns(cells[i])) {
         const int first = free.unknowns[0].index;
-        own_.matrix.block(first, first, width, width) += shares[i].own.topLeftCorner(width, width);
-        own_.load.segment(first, width) += shares[i].load.head(width);
+        from_walls.block(first, 0, width, width) += shares[i].own.topLeftCorner(width, width);
+        from_walls.col(6).segment(first, width) += shares[i].load.head(width);
       }
     }
     for (const int unknown : touched) {

@@ -23,11 +23,12 @@ class CellAssembler {
   CellAssembler(const Level<D>& level)
       : physics_(&level.physics()), spaces_(&level.spaces()), outer_(&level.outer()), level_(&level) {}
 
-  /// The basis on a cell's wet part.
-  void tabulate_fluid(int cell, CellValues<D>& values) {
+  /// The basis on a cell's wet part. Gives the points, which last until the next call of any function.
+  std::span<const StraightPoint<D>> tabulate_fluid(int cell, CellValues<D>& values) {
     points_.clear();
     level_->domain().add_fluid_points(cell, spaces_->rules.volume, points_);
     values.tabulate(level_->domain().map(cell), basis_of(spaces_->pressure), points_);
+    return points_;
   }
 
   /// The basis on a whole cell, however it is cut.

@@ -48,17 +48,12 @@ class RestingPenalty {
                  [&](int row) { subtract_row(row, layout, x, out); });
   }
 
-  /// The same at some unknowns, which ascend, and at the other components of their nodes.
-  void subtract_on(const std::vector<int>& unknowns, const Layout& layout, const Eigen::VectorXd& x,
-                   Eigen::VectorXd& out) const {
-    const auto row_of = [&](int i) {
-      const int pressure = unknowns[i] - layout.velocity_size();
-      return pressure < 0 ? unknowns[i] / D : layout.velocity_nodes + pressure;
-    };
-    parallel_for(empty() ? 0 : count(unknowns), 2048, [&](int i) {
-      if (unknowns[i] < layout.fluid_size() && (i == 0 || row_of(i) != row_of(i - 1))) {
-        subtract_row(row_of(i), layout, x, out);
-      }
+  /// The same on the pressure's nodes alone.
+  void subtract_from_pressure(const Layout& layout, const double* x, double* out) const {
+    parallel_for(empty() ? 0 : layout.pressure_nodes, 2048, [&](int node) {
+      for_each_in_row(matrix_, layout.velocity_nodes + node, [&](int column, double value) {
+        out[node] -= value * x[column - layout.velocity_nodes];
+      });
     });
   }
 
@@ -80,7 +75,7 @@ class RestingPenalty {
       }
     }
     LocalSystems systems({1, spaces.layout.velocity_nodes, spaces.layout.pressure_nodes});
-    assemble_patches(spaces, domain, tasks, systems);
+    PatchAssembler<D>(spaces).assemble(domain, tasks, systems);
     SparseRows rows =
         assemble_rows({.systems = {&systems}}, Selection(systems.layout().size(), [](int) { return true; }));
     matrix_.swap(rows);

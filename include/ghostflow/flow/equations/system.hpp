@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <ghostflow/core/parallel.hpp>
 #include <ghostflow/fem/assemble.hpp>
+#include <ghostflow/fem/nodal_matrix.hpp>
 #include <ghostflow/flow/equations/backflow.hpp>
 #include <ghostflow/flow/equations/body_coupling.hpp>
 #include <ghostflow/flow/equations/cell_assembler.hpp>
@@ -14,6 +15,8 @@
 #include <ghostflow/flow/model/spaces.hpp>
 #include <ghostflow/flow/problem/physics.hpp>
 #include <ghostflow/forms/bulk_operator.hpp>
+#include <ghostflow/forms/plain_matrices.hpp>
+#include <ghostflow/forms/special_convection.hpp>
 #include <vector>
 
 namespace ghostflow::detail {
@@ -29,6 +32,10 @@ class System {
   System(const Spaces<D>& spaces, const AnyBulkKernel<D>& kernel)
       : spaces_(&spaces),
         bulk_(spaces.velocity, spaces.pressure, spaces.layout, kernel),
+        plain_(basis_of(spaces.velocity)),
+        plain_pressure_(basis_of(spaces.pressure)),
+        patch_assembler_(spaces),
+        convection_(basis_of(spaces.velocity)),
         cells_(spaces.layout),
         outer_(spaces.layout),
         patches_(spaces.layout),
@@ -41,10 +48,6 @@ class System {
   /// The right-hand side less the left at a state; zero at the unknowns that are not free. Like all rows
   /// here, it is right only at those that this rank owns.
   void residual(const Eigen::VectorXd& state, Eigen::VectorXd& out) const;
-
-  /// The residual at some free unknowns, given all the cells that have one. Its other entries mean nothing.
-  void residual_on(const std::vector<int>& cells, const std::vector<int>& unknowns,
-                   const Eigen::VectorXd& state, Eigen::VectorXd& out) const;
 
   /// out -= the pressure's term in the momentum rows, or the velocity's in the continuity rows. The two
   /// vectors may be one.
@@ -69,8 +72,22 @@ class System {
                                          const Eigen::VectorXd& state, Linearisation linearisation,
                                          Blocks blocks = Blocks::all) const;
 
-  /// J, the pressure's penalties, on the pressure nodes.
-  [[nodiscard]] SparseRows pressure_penalty() const;
+  /// The same for the part of the momentum equations that all components share, on the velocity's nodes.
+  [[nodiscard]] SparseRows scalar_rows(const Selection& nodes, const std::vector<int>& cells,
+                                       const Eigen::VectorXd& state, Linearisation linearisation) const;
+
+  /// Some rows of J, the pressure's penalties, on the pressure's nodes.
+  [[nodiscard]] SparseRows pressure_penalty(const Selection& nodes) const;
+
+  /// out += J p. Both are on the pressure's nodes.
+  void add_pressure_penalty(const double* pressure, double* out) const {
+    pressure_terms_.subtract<1>(pressure, out);
+    resting_.subtract_from_pressure(spaces_->layout, pressure, out);
+  }
+
+  [[nodiscard]] const PlainMatrices<D>& plain_matrices(Field field) const {
+    return field == Field::velocity ? plain_ : plain_pressure_;
+  }
 
   [[nodiscard]] const Physics<D>& physics() const { return level_->physics(); }
   [[nodiscard]] const Scheme<D>& scheme() const { return level_->scheme(); }
@@ -84,16 +101,20 @@ class System {
 
  private:
   void subtract_local_terms(const Eigen::VectorXd& state, Eigen::VectorXd& out) const {
-    parallel_for(coefficients.convection != 0 ? count(special_) : 0, 32, [&](int i) {
-      add_convection(fluid_values_[i], coefficients.convection, state, cells_[i].nodes,
-                     cells_.local_vector(i));
+    parallel_for(coefficients.convection != 0 ? count(special_) : 0, 128, [&](int i) {
+      convection_.add_convection(i, coefficients.convection, state, cells_[i].nodes, cells_.local_vector(i));
     });
     backflow_.subtract(coefficients.convection, state, out);
     bodies_.subtract(state, out, [](int, int) { return true; });
     for (const LocalSystems* systems : {&cells_, &outer_, &patches_}) {
-      parallel_for(systems->size(), 64, [&](int i) { systems->multiply(i, state); });
-      systems->subtract_from(out);
+      if (systems->has_couplings()) {
+        parallel_for(systems->size(), 128, [&](int i) { systems->multiply_couplings(i, state); });
+        systems->subtract_from(out);
+      }
     }
+    const int velocities = spaces_->layout.velocity_size();
+    velocity_terms_.subtract<D>(state.data(), out.data());
+    pressure_terms_.subtract<1>(state.data() + velocities, out.data() + velocities);
   }
 
   [[nodiscard]] bool has_straight_grad_div(int cell) const {
@@ -136,7 +157,9 @@ class System {
                  });
     std::erase_if(special_, [&](int cell) { return !spaces_->part().needs(cell); });
     cells_.clear();
+    convection_.clear();
     for (const int cell : special_) {
+      convection_.add(domain.fluid_pieces(cell) * count(spaces_->rules.volume));
       const bool slips = domain.is_cut(cell) &&
                          std::ranges::any_of(domain.cut(cell).walls,
                                              [&](const auto& wall) { return level_->placement.slips(wall); });
@@ -144,14 +167,15 @@ class System {
                  {.shared = true, .coupled = slips || has_curved_grad_div(cell), .mixed = true});
     }
     cells_.allocate();
-    fluid_values_.resize(std::max(fluid_values_.size(), special_.size()));
+    convection_.allocate();
     parallel_chunks(count(special_), 32, [&](int begin, int end) {
       CellAssembler<D> assembler(*level_);
+      CellValues<D> fluid;
       for (int i = begin; i < end; ++i) {
         const LocalSystem local = cells_[i];
-        assembler.tabulate_fluid(special_[i], fluid_values_[i]);
-        CellAssembler<D>::add_stokes(fluid_values_[i], coefficients, local);
-        assembler.add_history_and_force(fluid_values_[i], history, local, cells_.local_vector(i));
+        convection_.set(i, assembler.tabulate_fluid(special_[i], fluid), fluid);
+        CellAssembler<D>::add_stokes(fluid, coefficients, local);
+        assembler.add_history_and_force(fluid, history, local, cells_.local_vector(i));
         if (domain.is_cut(special_[i])) {
           assembler.add_walls(special_[i], local, cells_.local_vector(i));
         }
@@ -200,7 +224,7 @@ class System {
                        .bent = bent ? weights : FacetWeights{},
                        .straight = (bent ? FacetWeights{} : weights) - resting_[facet]});
     }
-    assemble_patches(*spaces_, domain, tasks, patches_);
+    patch_assembler_.assemble(domain, tasks, patches_);
   }
 
   /// On plain cells the body force is interpolated, which keeps the order and needs no quadrature.
@@ -219,11 +243,16 @@ class System {
   const Level<D>* level_ = nullptr;
   BulkOperator<D> bulk_;
   RestingPenalty<D> resting_;
-  std::vector<int> special_;
-  std::vector<CellValues<D>> fluid_values_;  ///< on the special cells, for their convection
+  PlainMatrices<D> plain_;
+  PlainMatrices<D> plain_pressure_;
+  PatchAssembler<D> patch_assembler_;
+  std::vector<int> special_;  ///< the cut and curved cells
+  SpecialConvection<D> convection_;
   LocalSystems cells_;
   LocalSystems outer_;
   LocalSystems patches_;
+  NodalMatrix velocity_terms_;  ///< the scalar blocks of those three, summed
+  NodalMatrix pressure_terms_;
   Backflow<D> backflow_;
   BodyCoupling<D> bodies_;
   Eigen::VectorXd load_;
@@ -241,6 +270,8 @@ void System<D>::assemble(const Level<D>& level, const Coefficients& given, const
   assemble_special_cells(history);
   assemble_outer_facets();
   assemble_listed_patches();
+  velocity_terms_.assemble({&cells_, &outer_, &patches_}, Field::velocity);
+  pressure_terms_.assemble({&patches_}, Field::pressure);
   backflow_.update(level);
   load_.resize(spaces_->layout.size());
   parallel_zero(load_);
@@ -265,19 +296,6 @@ void System<D>::residual(const Eigen::VectorXd& state, Eigen::VectorXd& out) con
   if (scheme().element.mean_multiplier == MeanMultiplier::in_continuity) {
     level_->closed.balance(out);
   }
-}
-
-template <int D>
-void System<D>::residual_on(const std::vector<int>& cells, const std::vector<int>& unknowns,
-                            const Eigen::VectorXd& state, Eigen::VectorXd& out) const {
-  if (!level_->closed.regions.empty()) {
-    residual(state, out);  // balancing needs every row
-    return;
-  }
-  parallel_copy(load_, out);
-  bulk_.subtract_on(cells, state, out, coefficients);
-  resting_.subtract_on(unknowns, spaces_->layout, state, out);
-  subtract_local_terms(state, out);
 }
 
 template <int D>
@@ -334,9 +352,48 @@ SparseRows System<D>::jacobian_rows(const Selection& rows, const std::vector<int
 }
 
 template <int D>
-SparseRows System<D>::pressure_penalty() const {
-  const Selection pressures(spaces_->layout.size(), [&](int i) { return spaces_->layout.is_pressure(i); });
-  SparseRows matrix = detail::assemble({.systems = {&patches_}, .scalar = resting_.matrix()}, pressures);
+SparseRows System<D>::scalar_rows(const Selection& nodes, const std::vector<int>& cells,
+                                  const Eigen::VectorXd& state, Linearisation linearisation) const {
+  const bool convects = linearisation != Linearisation::stokes;
+  std::vector<int> plain;
+  std::ranges::copy_if(cells, std::back_inserter(plain),
+                       [&](int cell) { return level_->domain().is_plain(cell); });
+  LocalSystems rest({1, spaces_->velocity.size(), 0});
+  for (int i = 0; i < count(plain) + (convects ? count(special_) : 0); ++i) {
+    rest.add(spaces_->velocity.nodes(i < count(plain) ? plain[i] : special_[i - count(plain)]), {},
+             {.shared = true});
+  }
+  rest.allocate();
+  parallel_for(rest.size(), 256, [&](int i) {
+    const LocalSystem local = rest[i];
+    if (i < count(plain)) {
+      plain_.add({spaces_->mesh, plain[i]}, coefficients, local.shared, convects ? &state : nullptr,
+                 local.nodes);
+    } else {
+      convection_.add_transport(i - count(plain), coefficients.convection, state, local.nodes, local.shared);
+    }
+  });
+  const LocalSystems backflow = backflow_.jacobian(convects ? coefficients.convection : 0, state);
+  return sum_scalar_blocks({&rest, &backflow}, Field::velocity, nodes, [&](int node, RowSum& sum) {
+    velocity_terms_.add_row(node, sum);
+    if (!resting_.empty()) {
+      sum.add(*resting_.matrix(), node);
+    }
+  });
+}
+
+template <int D>
+SparseRows System<D>::pressure_penalty(const Selection& nodes) const {
+  const int first = spaces_->layout.velocity_nodes;
+  SparseRows matrix = sum_rows(nodes.size(), count(nodes.index_of), [&](int row, RowSum& sum) {
+    const int node = nodes.members[row];
+    sum.add(node, 0);
+    pressure_terms_.add_row(node, sum);
+    if (!resting_.empty()) {
+      for_each_in_row(*resting_.matrix(), first + node,
+                      [&](int column, double value) { sum.add(column - first, value); });
+    }
+  });
   matrix.coeffs() *= -1;
   return matrix;
 }

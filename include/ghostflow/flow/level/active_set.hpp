@@ -1,9 +1,11 @@
 #pragma once
 
 #include <algorithm>
+#include <ghostflow/core/parallel.hpp>
 #include <ghostflow/flow/level/penalties.hpp>
 #include <ghostflow/flow/model/spaces.hpp>
 #include <ghostflow/geometry/domain.hpp>
+#include <span>
 #include <vector>
 
 namespace ghostflow::detail {
@@ -55,15 +57,24 @@ struct ActiveSet {
  private:
   void sort_dry_nodes(const Space<D>& space, const std::vector<char>& active_cells, const Domain<D>& domain,
                       int first, int components) {
-    for (const int cell : dry_cells) {
-      for (const int node : space.nodes(cell)) {
-        const auto around = space.cells_around(node);
-        if (around[0] != cell ||
-            std::any_of(around.begin(), around.end(), [&](int c) { return domain.is_wet(c); })) {
-          continue;
+    struct DryNode {
+      int node;
+      bool is_active;
+    };
+    const auto partials = parallel_partials(count(dry_cells), 1024, [&](int begin, int end) {
+      std::vector<DryNode> found;
+      for (const int cell : std::span(dry_cells).subspan(begin, end - begin)) {
+        for (const int node : space.nodes(cell)) {
+          const auto around = space.cells_around(node);
+          if (around[0] == cell && std::ranges::none_of(around, [&](int c) { return domain.is_wet(c); })) {
+            found.push_back({node, std::ranges::any_of(around, [&](int c) { return active_cells[c] != 0; })});
+          }
         }
-        const bool active =
-            std::any_of(around.begin(), around.end(), [&](int c) { return active_cells[c] != 0; });
+      }
+      return found;
+    });
+    for (const auto& found : partials) {
+      for (const auto [node, active] : found) {
         for (int unknown = first + node * components; unknown < first + (node + 1) * components; ++unknown) {
           dry.push_back(unknown);
           if (!active) {

@@ -152,25 +152,35 @@ class ClosedRegions {
     const std::vector<double> means = basis_means(basis, spaces.rules.volume);
     std::vector<double> mass(spaces.pressure.size());
     std::vector<int> region_of_node(spaces.pressure.size(), -1);
-    Points<D> points;
-    CellValues<D> values;
+    const std::vector<int> special = parallel_select(spaces.cells(), [&](int cell) {
+      return region_of_[cell] >= 0 && domain.is_wet(cell) && !domain.is_plain(cell);
+    });
+    std::vector<double> shares(special.size() * basis.size());
+    parallel_chunks(count(special), 128, [&](int begin, int end) {
+      Points<D> points;
+      for (int i = begin; i < end; ++i) {
+        const CellMap<D> map = domain.map(special[i]);
+        points.clear();
+        domain.add_fluid_points(special[i], spaces.rules.volume, points);
+        for (const StraightPoint<D>& point : points) {
+          const double weight =
+              map.is_curved() ? MappedPoint<D>(map, point, map.basis()(point.at)).weight : point.weight;
+          const BasisValues<D> values = basis(point.at);
+          for (int j = 0; j < basis.size(); ++j) {
+            shares[i * basis.size() + j] += weight * values.value[j];
+          }
+        }
+      }
+    });
+    for (int k = 0; k < count(shares); ++k) {
+      mass[spaces.pressure.nodes(special[k / basis.size()])[k % basis.size()]] += shares[k];
+    }
     for (int cell = 0; cell < spaces.cells(); ++cell) {
-      if (region_of_[cell] < 0) {
-        continue;
-      }
-      points.clear();
-      if (!domain.is_plain(cell) && domain.is_wet(cell)) {
-        domain.add_fluid_points(cell, spaces.rules.volume, points);
-        values.tabulate(domain.map(cell), basis, points);
-      }
       const double plain_volume = domain.is_plain(cell) ? spaces.mesh.cell_volume(cell) : 0;
-      for (int j = 0; j < basis.size(); ++j) {
+      for (int j = 0; region_of_[cell] >= 0 && j < basis.size(); ++j) {
         const int node = spaces.pressure.nodes(cell)[j];
         region_of_node[node] = region_of_[cell];
         mass[node] += plain_volume * means[j];
-        for (int q = 0; q < count(points); ++q) {
-          mass[node] += values.weights[q] * values.pressure[q][j];
-        }
       }
     }
     for (int node = 0; node < spaces.pressure.size(); ++node) {

@@ -26,21 +26,22 @@ class NearbyWalls {
         motion_(travel_.size()) {
     const Spaces<D>& spaces = placement.spaces();
     const BodyLevelSets<D>& level_sets = placement.level_sets();
-    for (int body = 0; body < count(paces_); ++body) {
-      const double travel = time_levels_ * paces_[body].step_travel;
-      parallel_for(travel > 0 ? count(travel_) : 0, 4096, [&](int vertex) {
+    parallel_for(speeds.farthest_travel() > 0 ? count(travel_) : 0, 4096, [&](int vertex) {
+      if (-level_sets.distance(vertex) >= felt_cells * spaces.largest_cell ||
+          spaces.mesh.cells_around(vertex).empty()) {
+        return;
+      }
+      const double size = size_at(spaces.mesh, vertex);
+      const auto share = [&](double distance) { return fade_out(2 * distance / (felt_cells * size) - 1); };
+      for (const int body : level_sets.bodies_near(vertex)) {
         const double outside = -level_sets.body_distance(body, vertex);
-        if (outside < felt_cells * spaces.largest_cell && !spaces.mesh.cells_around(vertex).empty()) {
-          const double size = size_at(spaces.mesh, vertex);
-          const auto share = [&](double distance) {
-            return fade_out(2 * distance / (felt_cells * size) - 1);
-          };
+        if (const double travel = time_levels_ * paces_[body].step_travel; travel > 0) {
           travel_[vertex] = std::max(travel_[vertex], share(outside) * travel);
           motion_[vertex] =
               std::max(motion_[vertex], share(std::abs(outside)) * motion_of(paces_[body], size));
         }
-      });
-    }
+      }
+    });
   }
 
   /// δ at each vertex.
@@ -56,13 +57,13 @@ class NearbyWalls {
       scales.step_travel += travel_[vertex] / (D * std::max(1, time_levels_));
     }
     const double size = facet_size(spaces_->mesh, facet);
-    const double distance = level_sets.size() > 1 ? level_sets.corner_distance(facet) : HUGE_VAL;
+    const double distance = level_sets.has_corners() ? level_sets.corner_distance(facet) : HUGE_VAL;
     if (distance >= corner_reach * size) {
       return;
     }
     scales.corner_distance = distance;
     double weights = 0;
-    for (int body = 0; body < count(paces_); ++body) {
+    for (const int body : level_sets.bodies_near(facet.vertices[0])) {
       // The nearest corner has nearly all the say.
       const double own = paces_.size() > 1 ? level_sets.corner_distance(facet, body) : distance;
       const double weight = std::pow(1 + own / size, -8);

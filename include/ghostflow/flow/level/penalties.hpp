@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <ghostflow/core/error.hpp>
+#include <ghostflow/core/parallel.hpp>
 #include <ghostflow/flow/level/nearby_walls.hpp>
 #include <ghostflow/flow/level/placement.hpp>
 #include <ghostflow/flow/level/speeds.hpp>
@@ -68,8 +69,10 @@ class Penalties {
     is_listed_.resize(spaces.mesh.facets().size());
     for (const PenalisedFacet& chosen : choice.facets) {
       require_valid(chosen);
-      list(placement, chosen);
+      is_listed_[chosen.facet] = true;
     }
+    listed.resize(choice.facets.size());
+    parallel_for(count(listed), 512, [&](int i) { listed[i] = entry_of(placement, choice.facets[i]); });
     if (any_at_rest()) {
       list_disturbed(placement);
     }
@@ -123,14 +126,13 @@ class Penalties {
             .interior = wet ? full.interior * element.interior_penalty : 0};
   }
 
-  void list(const Placement<D>& placement, const PenalisedFacet& chosen) {
+  [[nodiscard]] Entry entry_of(const Placement<D>& placement, const PenalisedFacet& chosen) const {
     const Facet<D>& facet = spaces_->mesh.facets()[chosen.facet];
     const bool wet = placement.domain.is_wet(facet.cells[0]) && placement.domain.is_wet(facet.cells[1]);
     FacetScales local = straight_scales(chosen.facet);
     local.sizes = {placement.domain.cell_size(facet.cells[0]), placement.domain.cell_size(facet.cells[1])};
     walls_.describe(placement.level_sets(), facet, local);
-    listed.push_back({chosen.facet, weights_of(chosen, local, wet)});
-    is_listed_[chosen.facet] = true;
+    return {chosen.facet, weights_of(chosen, local, wet)};
   }
 
   /// Lists the facets that the policy left at rest but the geometry does not: those that are curved, dry
@@ -147,10 +149,10 @@ class Penalties {
         if (is_listed_[facet] || !mesh.facets()[facet].is_interior()) {
           continue;
         }
-        list(placement, {facet, elsewhere, elsewhere});
-        if (!changed && listed.back().weights == at_rest(facet)) {
-          listed.pop_back();
-          is_listed_[facet] = false;
+        if (const Entry entry = entry_of(placement, {facet, elsewhere, elsewhere});
+            changed || entry.weights != at_rest(facet)) {
+          listed.push_back(entry);
+          is_listed_[facet] = true;
         }
       }
     }

@@ -8,6 +8,7 @@
 #include <ghostflow/geometry/domain.hpp>
 #include <ghostflow/geometry/resolution.hpp>
 #include <optional>
+#include <span>
 #include <vector>
 
 namespace ghostflow::detail {
@@ -81,8 +82,15 @@ class Placement {
   /// The same with the piece of wall in place of its body.
   template <class Visit>
   void for_each_piece_point(const Visit& visit, Cells cells = Cells::own) const {
+    for_each_piece_point(domain.cuts(), visit, cells);
+  }
+
+  /// The same on some of the cut cells.
+  template <class Visit>
+  void for_each_piece_point(std::span<const CutCell<D>> cuts, const Visit& visit,
+                            Cells cells = Cells::own) const {
     Points<D> points;
-    for (const CutCell<D>& cut : domain.cuts()) {
+    for (const CutCell<D>& cut : cuts) {
       if (cells == Cells::own && !spaces().part().owns(cut.cell)) {
         continue;
       }
@@ -138,11 +146,15 @@ Placement<D>::Placement(const Physics<D>& physics, const Discretisation<D>& disc
         "solid; use ~shape for a container. A shape from a file may need a scale.",
         time);
   }
+  const std::vector<double> is_resolved =
+      plainly_resolved(count(physics.problem.bodies), level_sets(), domain);
   for (int index = 0; index < count(physics.problem.bodies); ++index) {
     const Body<D>& body = physics.problem.bodies[index];
     require_still_flush(body, index, physics.flush_sides.kept, unsplit.pose(index), time);
     require_periodic(unsplit_mesh(), body, unsplit.pose(index), time);
-    require_resolved(body, index, level_sets(), domain, locator(), time);
+    if (is_resolved[index] == 0) {
+      require_resolved(body, index, level_sets(), locator(), time);
+    }
   }
   for (const int facet : outer().bare_facets) {
     if (is_wet_outer(facet)) {

@@ -59,12 +59,6 @@ class KeptFactors {
     }
   }
 
-  /// See SchurInverse::follow().
-  void follow(const System<D>& system, const std::vector<char>& zone,
-              const Eigen::MatrixXd& body_resistance) {
-    schur_.value().follow(system, zone, body_resistance);
-  }
-
   /// Takes the iterations of the solve that followed refresh().
   void judge(int iterations) {
     of_pressure_.record(iterations, convective_ ? 2 * expected_iterations : expected_iterations);
@@ -87,11 +81,11 @@ class KeptFactors {
 
   void solve_velocity(double* values) const { velocity_.solve(values); }
   void project(double* values) const { velocity_.project(values); }
-  void solve_pressure(double* values) { schur_.value().solve(values); }
+  SchurInverse<D>& schur() { return schur_.value(); }
 
  private:
   /// More than this in every step is a sign that convection belongs in the factors.
-  static constexpr int expected_iterations = D == 2 ? 7 : 20;
+  static constexpr int expected_iterations = D == 2 ? 9 : 20;
 
   /// The most node spacings that the flow crosses in a unit of time.
   static double crossing_rate(const System<D>& system, const Eigen::VectorXd& state) {

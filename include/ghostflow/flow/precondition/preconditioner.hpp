@@ -19,9 +19,10 @@ class Preconditioner {
   Preconditioner& operator=(const Preconditioner&) = delete;
   virtual ~Preconditioner() = default;
 
-  /// Renews the factors that no longer fit, and may improve the state. `use` says whether factors that are
+  /// Renews the factors that no longer fit. `use` says whether factors that are
   /// made now will serve many steps.
-  virtual void prepare(const System<D>& system, FactorUse use, Eigen::VectorXd& state, PhaseClock& clock) = 0;
+  virtual void prepare(const System<D>& system, FactorUse use, const Eigen::VectorXd& state,
+                       PhaseClock& clock) = 0;
 
   /// Turns a residual, which it may overwrite, into a correction.
   virtual void apply(const System<D>& system, Eigen::VectorXd& residual, Eigen::VectorXd& correction,

@@ -34,7 +34,7 @@ double schur_inertia(const System<D>& system) {
   return system.coefficients.mass + 2 * system.physics().viscosity() * per_length * per_length;
 }
 
-/// Some rows of L/α and of M/(ν + γ_gd), over the wet part of some cells.
+/// Some rows of J, of L/α + J and of M/(ν + γ_gd) + J, over the wet part of some cells.
 template <int D>
 class PressureMatrices {
  public:
@@ -45,6 +45,7 @@ class PressureMatrices {
     const Level<D>& level = system.level();
     const LagrangeBasis<D>& basis = basis_of(spaces.pressure);
     const QuadratureRule<D> rule = simplex_rule<D>(2 * basis.degree());
+    const PlainMatrices<D>& plain = system.plain_matrices(Field::pressure);
     LocalSystems stiffness({1, spaces.pressure.size(), 0});
     for (const int cell : cells) {
       stiffness.add(spaces.pressure.nodes(cell), {}, {.shared = true});
@@ -56,22 +57,28 @@ class PressureMatrices {
       CellValues<D> values;
       for (int i = begin; i < end; ++i) {
         const CellMap<D> map(spaces.mesh, cells[i], basis);
-        points.clear();
-        if (dry_share > 0 && level.domain().sides()[cells[i]] != Side::fluid) {
-          add_points<D, D>(map.straight(), whole_cell<D>(), rule, points);
-          std::ranges::for_each(points, [&](StraightPoint<D>& point) { point.weight *= dry_share; });
+        const double fluidity = 1 / (system.physics().viscosity() + level.grad_div(cells[i]));
+        if (const double share = level.domain().sides()[cells[i]] == Side::fluid ? 1 : dry_share; share > 0) {
+          plain.add(map.straight(), {.mass = share * fluidity}, mass[i].shared);
+          plain.add(map.straight(), {.viscosity = share / inertia}, stiffness[i].shared);
         }
-        level.domain().add_fluid_points(cells[i], rule, points);
-        values.tabulate(map, basis, points);
-        add_mass(values, 1 / (system.physics().viscosity() + level.grad_div(cells[i])), mass[i].shared);
-        add_viscosity(values, 1 / inertia, stiffness[i].shared);
+        if (level.domain().is_cut(cells[i])) {
+          points.clear();
+          level.domain().add_fluid_points(cells[i], rule, points);
+          values.tabulate(map, basis, points);
+          add_mass(values, fluidity, mass[i].shared);
+          add_viscosity(values, 1 / inertia, stiffness[i].shared);
+        }
       }
     });
     add_open_boundaries(system, 1 / inertia, cells, stiffness);
-    assemble_rows({.systems = {&stiffness}}, rows).swap(inertial);
-    assemble_rows({.systems = {&mass}}, rows).swap(viscous);
+    system.pressure_penalty(rows).swap(penalty);
+    const auto add_penalty = [&](int node, RowSum& sum) { sum.add(penalty, rows.index_of[node]); };
+    sum_scalar_blocks({&stiffness}, Field::velocity, rows, add_penalty).swap(inertial);
+    sum_scalar_blocks({&mass}, Field::velocity, rows, add_penalty).swap(viscous);
   }
 
+  SparseRows penalty;
   SparseRows inertial;
   SparseRows viscous;
 

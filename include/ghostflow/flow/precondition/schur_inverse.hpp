@@ -29,16 +29,15 @@ class SchurInverse {
   SchurInverse(const System<D>& system, FactorUse use, const Eigen::VectorXd* state)
       : owners_(&system.spaces().owners),
         inertia_(schur_inertia(system)),
-        sides_(system.level().domain().sides()),
-        penalty_(system.pressure_penalty()) {
+        sides_(system.level().domain().sides()) {
     const Spaces<D>& spaces = system.spaces();
     std::vector<int> cells(spaces.cells());
     std::iota(cells.begin(), cells.end(), 0);
     const Selection all(spaces.pressure.size(), [](int) { return true; });
     const std::vector<int> unknowns = unknowns_of(spaces, all);
     const PressureMatrices<D> matrices(system, inertia_, cells, all, dry_share);
-    LinearSystem inertial{.matrix = matrices.inertial + penalty_, .points = spaces.points_of(unknowns)};
-    LinearSystem viscous{.matrix = matrices.viscous + penalty_, .points = inertial.points};
+    LinearSystem inertial{.matrix = matrices.inertial, .points = spaces.points_of(unknowns)};
+    LinearSystem viscous{.matrix = matrices.viscous, .points = inertial.points};
     pin_closed_regions(system, all, inertial.matrix);
     // Where inertia dominates, the viscous part matters only for the shortest waves, and its diagonal will
     // do.
@@ -46,9 +45,10 @@ class SchurInverse {
     std::vector<double> share(all.size());  // of inertia against the penalty
     std::vector<double> diagonal(all.size());
     for (int i = 0; i < all.size(); ++i) {
-      share[i] = matrices.inertial.coeff(i, i) / (matrices.inertial.coeff(i, i) + penalty_.coeff(i, i));
+      const double stiffness = matrices.inertial.coeff(i, i) - matrices.penalty.coeff(i, i);
+      share[i] = std::max(stiffness / matrices.inertial.coeff(i, i), 1e-12);
       diagonal[i] = 1.5 * share[i] / viscous.matrix.coeff(i, i);
-      is_minor = is_minor && (diagonal[i] * matrices.inertial.coeff(i, i) < 1 || !owners_->owns(unknowns[i]));
+      is_minor = is_minor && (diagonal[i] * stiffness < 1 || !owners_->owns(unknowns[i]));
     }
     owners_->share_pressures(share.data());
     if (state != nullptr) {
@@ -76,8 +76,7 @@ class SchurInverse {
 
   /// From now on, each solve begins and ends with one on these cells, as the walls cut them at present. Free
   /// bodies give way to the pressure, against `body_resistance`.
-  void follow(const System<D>& system, const std::vector<char>& inside,
-              const Eigen::MatrixXd& body_resistance) {
+  void follow(const System<D>& system, const std::vector<char>& inside, const SparseRows& body_resistance) {
     const Spaces<D>& spaces = system.spaces();
     const std::vector<int> cells = active_cells(system.level(), inside);
     Selection chosen(spaces.pressure.size());
@@ -86,37 +85,41 @@ class SchurInverse {
         chosen.add(node);
       }
     }
-    system.pressure_penalty().swap(penalty_);
-    const SparseRows penalty = assemble_rows({.assembled = &penalty_}, chosen);
     const PressureMatrices<D> matrices(system, inertia_, cells, chosen, 0);
-    set_zone(system, matrices.inertial + penalty, chosen, inertial_);
-    set_zone(system, matrices.viscous + penalty, chosen, viscous_);
+    // A border is exact, but takes a solve on the whole mesh for each unknown. A row would span the ranks.
+    const bool has_rows =
+        count(system.physics().free_bodies) > BodyProbes<D>::few_bodies && !spaces.ranks.is_distributed();
+    set_zone(system, matrices.inertial, chosen, has_rows ? body_resistance : SparseRows(), inertial_);
+    set_zone(system, matrices.viscous, chosen, {}, viscous_);
     bodies_.reset();
-    if (spaces.layout.rigid_unknowns > 0) {
+    if (spaces.layout.rigid_unknowns > 0 && !has_rows) {
       std::vector<int> pressures(spaces.pressure.size());
       std::iota(pressures.begin(), pressures.end(), spaces.layout.velocity_size());
-      bodies_ =
-          body_border(system, [&](double* values) { inertial_.solve(values); }, pressures, -body_resistance);
+      bodies_ = body_border(
+          system, [&](double* values) { inertial_.solve(values); }, pressures, -body_resistance,
+          Probing::each_body);
     }
+    follows_walls_ = true;
   }
 
+  [[nodiscard]] bool follows_walls() const { return follows_walls_; }
+
   /// Replaces a continuity residual by minus the inverse times it.
-  void solve(double* values) {
-    const int size = static_cast<int>(penalty_.rows());
-    Eigen::Map<Eigen::VectorXd> first(values, size);
+  void solve(const System<D>& system, double* values) {
+    Eigen::Map<Eigen::VectorXd> first(values, system.spaces().pressure.size());
     owners_->share_pressures(values);
-    second_ = -first;
-    parallel_for(size, 2048, [&](int i) {
-      first[i] = second_[i] - (transport_.rows() > 0 ? row_product<1>(transport_, i, second_.data())[0] : 0);
+    second_ = first;
+    parallel_for(count(first), 2048, [&](int i) {
+      first[i] = (transport_.rows() > 0 ? row_product<1>(transport_, i, second_.data())[0] : 0) - second_[i];
     });
     inertial_.solve(values);
     if (bodies_) {
       Eigen::VectorXd velocities = Eigen::VectorXd::Zero(bodies_->complement().rows());
       bodies_->finish(values, velocities.data());
     }
-    parallel_for(size, 8192, [&](int i) { second_[i] -= row_product<1>(penalty_, i, values)[0]; });
+    system.add_pressure_penalty(values, second_.data());
     viscous_.solve(second_.data());
-    first += second_;
+    first -= second_;
   }
 
  private:
@@ -159,31 +162,44 @@ class SchurInverse {
         [&](int anchor) { matrix.coeffRef(row_of(anchor), row_of(anchor)) *= 2; });
   }
 
-  void set_zone(const System<D>& system, const SparseRows& rows, const Selection& chosen, Part& part) {
+  /// The bodies get rows of their own if they have a resistance.
+  void set_zone(const System<D>& system, const SparseRows& rows, const Selection& chosen,
+                const SparseRows& body_resistance, Part& part) {
     part.zone = {};
     const Spaces<D>& spaces = system.spaces();
     if (spaces.ranks.all(chosen.size() == 0)) {
       return;
     }
     const std::vector<int> unknowns = unknowns_of(spaces, chosen);
-    LinearSystem linear{.matrix = select_columns(rows, chosen), .points = spaces.points_of(unknowns)};
+    LinearSystem linear{.points = spaces.points_of(unknowns)};
+    part.zone.split(rows, chosen.index_of, 1, linear.matrix);
     if (&part == &inertial_) {
       pin_closed_regions(system, chosen, linear.matrix);
     }
-    const auto if_outside = [&](int column) { return chosen.index_of[column] < 0 ? column : -1; };
+    if (body_resistance.rows() > 0) {
+      append_rigid_rows(body_rows(system, unknowns), body_resistance, linear);
+    }
     part.zone.factor = factorise(system, std::move(linear), unknowns, Role::zone, FactorUse::passing);
-    select_columns(rows, if_outside, count(chosen.index_of)).swap(part.zone.to_outside);
+    if (body_resistance.rows() > 0) {
+      part.zone.factor = [all = part.zone.factor, size = chosen.size(),
+                          more = body_resistance.rows()](double* values) {
+        Eigen::VectorXd longer = Eigen::VectorXd::Zero(size + more);
+        std::copy_n(values, size, longer.data());
+        all(longer.data());
+        std::copy_n(longer.data(), size, values);
+      };
+    }
     part.zone.unknowns = chosen.members;
   }
 
   const Ownership* owners_;
   double inertia_;
   std::vector<Side> sides_;  ///< as they were for the whole factors
-  SparseRows penalty_;
   SparseRows transport_;
   Part inertial_;
   Part viscous_;
   std::optional<Bordering> bodies_;
+  bool follows_walls_ = false;
   Eigen::VectorXd second_;
 };
 

@@ -30,7 +30,9 @@ class VelocityFactor {
       drops_tried_ = 0;
       projection_ = nullptr;
       // Grad-div shrinks the response to a gradient so much that no factor without it can stand in.
-      if (mass > 0 && !system.level().has_grad_div) {
+      // Nor does a second factor pay within a few solves.
+      if (mass > 0 && !system.level().has_grad_div &&
+          (is_plain || use == FactorUse::kept || is_distributed)) {
         projection_ = is_distributed
                           ? across_ranks(system, matrices.mass_and_viscosity(), plain_role(system), use)
                           : sparse_projection(matrices.mass_and_viscosity());
@@ -63,7 +65,7 @@ class VelocityFactor {
 
  private:
   static constexpr std::array drops{0.015, 0.003};
-  static constexpr double accurate = 0.3 * (D - 1);  ///< up to this error the iterations hardly rise
+  static constexpr double accurate = D == 2 ? 0.3 : 0.75;  ///< up to this error the iterations hardly rise
 
   static Role plain_role(const System<D>& system) {
     constexpr double minor_diffusion = 0.1;  // ν/(α h²), up to which coarse levels save no iteration
@@ -82,12 +84,13 @@ class VelocityFactor {
 
   /// Empty if it is too rough.
   static Factor sparse_projection(const LinearSystem& plain) {
-    const Factor factor = incomplete_factor(plain, D == 2 ? drops[0] : 0.005);
+    const Factor factor = incomplete_factor(plain, D == 2 ? drops[0] : 0.01);
     return error_of(factor, plain) <= accurate ? factor : nullptr;
   }
 
   /// The sparsest factor that is accurate enough. Where viscosity dominates, a full one would not fit in
-  /// 3D, so there the sparse one smooths above a full factor on the vertices.
+  /// 3D, and would set the peak memory of a Stokes start. There the sparse one smooths above a full factor on
+  /// the vertices.
   void factorise_sparsely(const System<D>& system, const VelocityMatrix<D>& matrices, LinearSystem linear,
                           FactorUse use) {
     const AnyBackend& backend = system.scheme().backend;
@@ -98,7 +101,7 @@ class VelocityFactor {
       if (error <= accurate && system.coefficients.mass > 0) {
         return;
       }
-      if constexpr (D == 3) {
+      if (D == 3 || system.coefficients.mass == 0) {
         if (error < 2) {
           const auto levels =
               std::make_shared<const TwoLevel<D>>(linear, matrices.on_vertices(), velocity_, backend, use);

@@ -63,11 +63,7 @@ class VelocityMatrix {
     const int size = components * spaces.velocity.size();
     LinearSystem linear{
         .points = Eigen::MatrixXd(D, size), .symmetric = state == nullptr, .columns = D / components};
-    {
-      const LocalSystems systems = local_systems(components, state);
-      const Selection velocities(systems.layout().size(), [&](int unknown) { return unknown < size; });
-      assemble({.systems = {&systems}, .scalar = penalty}, velocities).swap(linear.matrix);
-    }
+    assembled(local_systems(components, state), penalty).swap(linear.matrix);
     const auto is_fixed = [&](int row) {
       bool all = true;
       for (int c = 0; c < linear.columns; ++c) {
@@ -95,6 +91,20 @@ class VelocityMatrix {
     return linear;
   }
 
+  [[nodiscard]] SparseRows assembled(const LocalSystems& systems, const SparseRows* penalty) const {
+    const int size = systems.layout().velocity_size();
+    if (coupled_) {
+      return assemble({.systems = {&systems}, .scalar = penalty},
+                      Selection(systems.layout().size(), [&](int unknown) { return unknown < size; }));
+    }
+    return sum_scalar_blocks({&systems}, Field::velocity, Selection(size, [](int) { return true; }),
+                             [&](int node, RowSum& sum) {
+                               if (penalty != nullptr) {
+                                 sum.add(*penalty, node);
+                               }
+                             });
+  }
+
   [[nodiscard]] LocalSystems local_systems(int components, const Eigen::VectorXd* state) const {
     const Spaces<D>& spaces = system_->spaces();
     const Level<D>& level = system_->level();
@@ -120,10 +130,10 @@ class VelocityMatrix {
     return systems;
   }
 
-  /// An incomplete factor or multigrid breaks down where convection outweighs both mass and viscosity, and in
-  /// 3D no full factor may fit. There the viscosity is raised.
+  /// An incomplete factor or multigrid breaks down where convection outweighs both mass and viscosity, and a
+  /// full factor is slow, or in 3D may not fit. So there the viscosity is raised.
   [[nodiscard]] double smoothing_viscosity(int cell, const Eigen::VectorXd& state) const {
-    constexpr double highest_peclet = 8;
+    constexpr double highest_peclet = D == 2 ? 4 : 8;
     const Spaces<D>& spaces = system_->spaces();
     const double size = spaces.mesh.cell_size(cell);
     double speed = 0;
@@ -139,18 +149,16 @@ class VelocityMatrix {
                  const LocalSystem& local) const {
     const Spaces<D>& spaces = system_->spaces();
     const Level<D>& level = system_->level();
-    const CellValues<D>& values = assembler.tabulate_whole({spaces.mesh, cell, basis_of(spaces.velocity)});
-    add_mass(values, system_->coefficients.mass, local.shared);
-    add_viscosity(values,
-                  state != nullptr && (D == 3 || spaces.ranks.is_distributed())
-                      ? smoothing_viscosity(cell, *state)
-                      : system_->physics().viscosity(),
-                  local.shared);
-    if (level.has_grad_div) {
-      add_grad_div(values, level.penalties.grad_div(cell), local.coupled);
+    Coefficients coefficients = system_->coefficients;
+    if (state != nullptr) {
+      coefficients.viscosity = smoothing_viscosity(cell, *state);
     }
-    if (state != nullptr && level.domain().sides()[cell] == Side::fluid) {
-      add_transport(values, system_->coefficients.convection, *state, local, assembler.scratch);
+    system_->plain_matrices(Field::velocity)
+        .add({spaces.mesh, cell}, coefficients, local.shared,
+             level.domain().sides()[cell] == Side::fluid ? state : nullptr, local.nodes);
+    if (level.has_grad_div) {
+      add_grad_div(assembler.tabulate_whole({spaces.mesh, cell, basis_of(spaces.velocity)}),
+                   level.penalties.grad_div(cell), local.coupled);
     }
   }
 

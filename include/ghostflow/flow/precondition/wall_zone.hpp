@@ -4,6 +4,7 @@
 #include <cmath>
 #include <ghostflow/flow/level/level.hpp>
 #include <ghostflow/flow/model/spaces.hpp>
+#include <utility>
 #include <vector>
 
 namespace ghostflow::detail {
@@ -14,9 +15,36 @@ struct ZoneWidth {
   int round_penalty;
 };
 
+/// For the pressure.
 inline constexpr ZoneWidth wide_zone{.round_wall = 3, .round_penalty = 2};
-/// For the velocity in 3D, where one more layer makes the factor seven times as dear and saves no iteration.
+/// For the velocity. One more layer saves no iteration, and in 3D makes the factor seven times as dear.
 inline constexpr ZoneWidth tight_zone{.round_wall = 1, .round_penalty = 1};
+
+/// In units of (ν + U h)/h²: the penalty that the kept factor of the velocity may leave out. In 3D a thicker
+/// zone costs more than the iterations that it saves.
+template <int D>
+inline constexpr double notable_penalty = D == 2 ? 0.05 : 0.5;
+
+/// Takes the cells midway between two bodies out of a zone, unless a wall is near. In 3D the zones of a crowd
+/// would merge, and their factor would grow as the square of the number of bodies.
+template <int D>
+void part_between_bodies(const Level<D>& level, const std::vector<int>& cells, std::vector<char>& inside) {
+  const Mesh<D>& mesh = level.spaces().mesh;
+  const BodyLevelSets<D>& level_sets = level.placement.level_sets();
+  std::vector<int> nearest(mesh.vertices().size(), -1);
+  for (const int cell : cells) {
+    double depth = 0;
+    bool is_between = false;
+    for (const int vertex : mesh.cells()[cell]) {
+      nearest[vertex] = nearest[vertex] < 0 ? level_sets.nearest_body(vertex) : nearest[vertex];
+      is_between = is_between || nearest[vertex] != nearest[mesh.cells()[cell][0]];
+      depth += level_sets.distance(vertex) / (D + 1);
+    }
+    if (is_between && level.domain().sides()[cell] == Side::fluid && depth < -mesh.cell_size(cell)) {
+      inside[cell] = 0;
+    }
+  }
+}
 
 /// The wall zone: the cells on which the preconditioner solves directly. They are all where the equations
 /// differ much from those of a mesh full of fluid, with some layers of fluid round them.
@@ -32,12 +60,13 @@ std::vector<char> zone_cells(const Level<D>& level, const ZoneWidth& width) {
     }
   };
   int grown = 0;
+  std::vector<char> is_surrounded(spaces.mesh.vertices().size());
   const auto grow = [&](int layers) {
     for (int layer = 0; layer < layers; ++layer) {
       for (const int end = count(cells); grown < end; ++grown) {
         for (const int vertex : spaces.mesh.cells()[cells[grown]]) {
-          for (const int other : spaces.mesh.cells_around(vertex)) {
-            add(other);
+          if (std::exchange(is_surrounded[vertex], 1) == 0) {
+            std::ranges::for_each(spaces.mesh.cells_around(vertex), add);
           }
         }
       }
@@ -54,15 +83,21 @@ std::vector<char> zone_cells(const Level<D>& level, const ZoneWidth& width) {
   grow(width.round_wall - width.round_penalty);
   for (const auto& [facet, weights] : level.penalties.listed) {
     const Facet<D>& sides = spaces.mesh.facets()[facet];
+    if (inside[sides.cells[0]] != 0 && inside[sides.cells[1]] != 0) {
+      continue;
+    }
     const double h = facet_size(spaces.mesh, sides);
     // The kept factor has the resting weight. Only a difference that rivals the other terms matters.
     const double excess = std::abs(weights.velocity - level.penalties.at_rest(facet).velocity) * h * h;
-    if (excess > 0.05 * (level.physics().viscosity() + level.penalties.scales.speed * h)) {
+    if (excess > notable_penalty<D> * (level.physics().viscosity() + level.penalties.scales.speed * h)) {
       add(sides.cells[0]);
       add(sides.cells[1]);
     }
   }
   grow(width.round_penalty);
+  if (D == 3 && count(level.physics().problem.bodies) > 3) {
+    part_between_bodies(level, cells, inside);
+  }
   spaces.part().share(inside);
   return inside;
 }

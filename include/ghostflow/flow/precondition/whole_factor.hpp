@@ -1,7 +1,7 @@
 #pragma once
 
 #include <ghostflow/flow/precondition/preconditioner.hpp>
-#include <ghostflow/flow/precondition/subsystem.hpp>
+#include <ghostflow/flow/precondition/whole_jacobian.hpp>
 #include <memory>
 #include <string>
 #include <vector>
@@ -11,7 +11,7 @@ namespace ghostflow::detail {
 /// With the mixed penalty, a closed region's multiplier λ enters the momentum equation as λ (1, v·n) on its
 /// walls, which keeps div u at zero. This adds the λ that leaves the pinned pressure at rest.
 template <int D>
-void add_wall_multipliers(const System<D>& system, Subsystem<D>& whole, Eigen::VectorXd& correction) {
+void add_wall_multipliers(const System<D>& system, WholeJacobian<D>& whole, Eigen::VectorXd& correction) {
   const Spaces<D>& spaces = system.spaces();
   const Level<D>& level = system.level();
   for (int region = 0; region < count(level.closed.regions); ++region) {
@@ -42,13 +42,13 @@ void add_wall_multipliers(const System<D>& system, Subsystem<D>& whole, Eigen::V
 template <int D>
 class WholeFactor final : public Preconditioner<D> {
  public:
-  void prepare(const System<D>& system, FactorUse use, Eigen::VectorXd& state, PhaseClock& clock) override {
+  void prepare(const System<D>& system, FactorUse use, const Eigen::VectorXd& state,
+               PhaseClock& clock) override {
     const auto linearisation =
         system.coefficients.convection == 0 ? Linearisation::stokes : Linearisation::newton;
-    const std::vector<char> everywhere(system.spaces().cells(), 1);
     const Stopwatch watch = clock.watch(Work::whole_system);
     forget();
-    whole_ = std::make_unique<Subsystem<D>>(system, everywhere, state, linearisation, Role::whole, use);
+    whole_ = std::make_unique<WholeJacobian<D>>(system, state, linearisation, use);
   }
 
   void apply(const System<D>& system, Eigen::VectorXd& residual, Eigen::VectorXd& correction,
@@ -72,7 +72,7 @@ class WholeFactor final : public Preconditioner<D> {
   }
 
  private:
-  std::unique_ptr<Subsystem<D>> whole_;
+  std::unique_ptr<WholeJacobian<D>> whole_;
 };
 
 }  // namespace ghostflow::detail

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <ghostflow/flow/equations/system.hpp>
 #include <ghostflow/flow/precondition/staleness.hpp>
+#include <ghostflow/flow/precondition/velocity_zone.hpp>
 #include <memory>
 #include <unordered_map>
 #include <vector>
@@ -12,30 +13,33 @@ namespace ghostflow::detail {
 
 /// The wall zone's factor. It is kept from step to step while the walls have hardly moved, the same unknowns
 /// are active under much the same weights, and it costs fewer iterations than a new one is worth.
-template <int D, class Zone>
+template <int D>
 class ZoneFactor {
  public:
-  /// make() gives a new zone.
-  template <class Make>
-  Zone& update(const System<D>& system, Linearisation linearisation, const Make& make) {
+  /// Says whether it has made a new one.
+  bool update(const System<D>& system, const Eigen::VectorXd& state, Linearisation linearisation) {
     const Level<D>& level = system.level();
     ranks_ = system.spaces().ranks;
     travel_ += level.speeds.farthest_travel();
     pause_ = std::max(pause_ - 1, 0);
-    if (!zone_ || pause_ > 0 || linearisation != linearisation_ || !ranks_.all(still_fits(system))) {
-      zone_.reset();
-      zone_ = std::make_unique<Zone>(make());
-      bodies_ = system.bodies().own().matrix.diagonal();
-      linearisation_ = linearisation;
-      staleness_.made_for(system.coefficients.mass);
-      is_active_ = level.active.is_active;
-      listed_ = level.penalties.listed;
-      scales_ = level.penalties.scales;
-      elsewhere_ = level.penalties.elsewhere;
-      travel_ = 0;
+    if (zone_ && pause_ == 0 && linearisation == linearisation_ && ranks_.all(still_fits(system))) {
+      return false;
     }
-    return *zone_;
+    zone_.reset();
+    zone_ = std::make_unique<VelocityZone<D>>(system, zone_cells(level, tight_zone), state, linearisation);
+    bodies_ = system.bodies().own().matrix.diagonal();
+    linearisation_ = linearisation;
+    staleness_.made_for(system.coefficients.mass);
+    is_active_ = level.active.is_active;
+    listed_ = level.penalties.listed;
+    scales_ = level.penalties.scales;
+    elsewhere_ = level.penalties.elsewhere;
+    travel_ = 0;
+    return true;
   }
+
+  /// From update() to judge().
+  VelocityZone<D>* operator->() { return zone_.get(); }
 
   /// Takes the iterations of the solve that followed update().
   void judge(int iterations) {
@@ -51,17 +55,16 @@ class ZoneFactor {
 
  private:
   /// In iterations. A zone that fills much of the mesh makes them dear too.
-
   static constexpr double highest_cost = 6;
   static constexpr double farthest_cells = 0.05;
-
   static constexpr int steps_after_no_gain = 10;
 
   [[nodiscard]] bool still_fits(const System<D>& system) const {
     return staleness_.fits(system.coefficients.mass) &&
            travel_ <= farthest_cells * system.spaces().smallest_cell &&
            is_active_ == system.level().active.is_active &&
-           ((system.bodies().own().matrix.diagonal() - bodies_).array().abs() <= 0.1 * bodies_.array())
+           ((Eigen::VectorXd(system.bodies().own().matrix.diagonal()) - bodies_).array().abs() <=
+            0.1 * bodies_.array())
                .all() &&
            has_like_weights(system.level().penalties);
   }
@@ -93,7 +96,7 @@ class ZoneFactor {
   }
 
   Ranks ranks_;
-  std::unique_ptr<Zone> zone_;
+  std::unique_ptr<VelocityZone<D>> zone_;
   Staleness staleness_{zone_renewal};
   // What it was made from.
   Linearisation linearisation_ = Linearisation::stokes;
@@ -104,8 +107,7 @@ class ZoneFactor {
   std::vector<typename Penalties<D>::Entry> listed_;
 
   double travel_ = 0;  ///< the farthest that a wall can have moved since
-
-  int pause_ = 0;  ///< the steps for which none is kept
+  int pause_ = 0;      ///< the steps for which none is kept
 };
 
 }  // namespace ghostflow::detail

@@ -9,6 +9,7 @@
 #include <ghostflow/shape/body.hpp>
 #include <ghostflow/shape/rigid.hpp>
 #include <numeric>
+#include <optional>
 #include <utility>
 #include <variant>
 #include <vector>
@@ -40,9 +41,10 @@ struct RigidUnknown {
 /// What stays the same of a body with Dynamics. Points are those of the shape as given.
 template <int D>
 struct FreeBody {
-  FreeBody(const Mesh<D>& mesh, const Body<D>& given, int index, int first_unknown, const Dynamics<D>& laws)
+  FreeBody(const Mesh<D>& mesh, const CellClusters<D>& clusters, const Body<D>& given, int index,
+           int first_unknown, const Dynamics<D>& laws)
       : body(index), dynamics(laws), freedoms(freedoms_of(laws)) {
-    weigh(mesh, given);
+    weigh(mesh, clusters, given);
     const auto pivot = given.centre ? given.centre : parts_of(given.motion).pivot;
     centre = pivot ? in_space(*pivot) : centre_of_mass;
     for (int component = 0; component < count(freedoms); ++component) {
@@ -100,7 +102,7 @@ struct FreeBody {
     }
   }
 
-  void weigh(const Mesh<D>& mesh, const Body<D>& given) {
+  void weigh(const Mesh<D>& mesh, const CellClusters<D>& clusters, const Body<D>& given) {
     const bool container = is_container(mesh, given);
     if (container && !(dynamics.mass && dynamics.inertia)) {
       fail(
@@ -114,7 +116,7 @@ struct FreeBody {
     const Pose<D> pose = checked_pose(given, 0, 1e-6);
     const Vec<D> origin = pose.to_body((mesh.lower() + mesh.upper()) / 2);
     const Shape<D> hollow = container ? given.shape : ~given.shape;
-    const std::vector<Mat<D + 1>> shares = CavityMoments<D>(hollow, origin).by_cell(mesh, pose);
+    const std::vector<Mat<D + 1>> shares = CavityMoments<D>(hollow, origin).by_cell(mesh, clusters, pose);
     const Mat<D + 1> moments = std::accumulate(shares.begin(), shares.end(), Mat<D + 1>(Mat<D + 1>::Zero()));
     volume = moments(D, D);
     if (!(volume > 0)) {
@@ -168,9 +170,11 @@ int count_unknowns(const std::vector<FreeBody<D>>& bodies) {
 template <int D>
 std::vector<FreeBody<D>> free_bodies_of(const Mesh<D>& mesh, const std::vector<Body<D>>& bodies) {
   std::vector<FreeBody<D>> found;
+  std::optional<CellClusters<D>> clusters;
   for (int index = 0; index < count(bodies); ++index) {
     if (const auto& dynamics = bodies[index].dynamics) {
-      found.emplace_back(mesh, bodies[index], index, count_unknowns(found), *dynamics);
+      found.emplace_back(mesh, clusters ? *clusters : clusters.emplace(mesh), bodies[index], index,
+                         count_unknowns(found), *dynamics);
     }
   }
   return found;

@@ -25,8 +25,10 @@ struct Settings {
   std::optional<double> contact_gap{};
   int start_substeps = 4;  ///< How many steps of backward Euler make up the first step of BDF2.
   /// The iteration ends when no correction exceeds this, against U for the velocity and the pressure's own
-  /// scale.
-  double tolerance = 1e-6;
+  /// scale. At its default, a step in time also ends once the correction is small beside the step's own
+  /// error. Any other value acts as it is written. The default is not round, so that 1e-6 is not taken for
+  /// it.
+  double tolerance = 1.01e-6;
   Method method = Method::fast;  ///< How to solve.
   /// Gets each warning, such as that a body is too thin for the mesh. Left out, they go to stderr.
   std::function<void(const std::string&)> on_warning{};

@@ -75,18 +75,20 @@ class BodyStep {
   [[nodiscard]] BodyEquations equations() const {
     const int size = spaces_->layout.rigid_unknowns;
     const double density = physics_->density();
-    BodyEquations all{Eigen::MatrixXd::Zero(size, size), Eigen::VectorXd::Zero(size)};
+    BodyEquations all{SparseRows(size, size), Eigen::VectorXd::Zero(size)};
+    std::vector<Eigen::Triplet<double>> entries;
     for (int i = 0; i < count(predictions_); ++i) {
       const FreeBody<D>& free = physics_->free_bodies[i];
       const auto [matrix, load] = newton_euler(free, predictions_[i]);
       for (const RigidUnknown& row : free.unknowns) {
         all.load[row.index] = row.scale * load[row.component] / density;
         for (const RigidUnknown& column : free.unknowns) {
-          all.matrix(row.index, column.index) =
-              row.scale * column.scale * matrix(row.component, column.component) / density;
+          entries.emplace_back(row.index, column.index,
+                               row.scale * column.scale * matrix(row.component, column.component) / density);
         }
       }
     }
+    all.matrix.setFromTriplets(entries.begin(), entries.end());
     return all;
   }
 

@@ -64,15 +64,17 @@ class ContactLaw {
   }
 
   [[nodiscard]] BodyEquations added_to(BodyEquations equations) const {
+    std::vector<Eigen::Triplet<double>> entries;
     for (const int i : pressing_) {
       const double stiffness = stiffness_of(contacts_[i]);
       for (const auto& [row, factor] : contacts_[i].terms) {
         equations.load[row] -= stiffness * factor * contacts_[i].slack;
         for (const auto& [column, other] : contacts_[i].terms) {
-          equations.matrix(row, column) += stiffness * factor * other;
+          entries.emplace_back(row, column, stiffness * factor * other);
         }
       }
     }
+    add_entries(entries, equations.matrix);
     return equations;
   }
 

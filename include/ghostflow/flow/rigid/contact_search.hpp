@@ -108,7 +108,7 @@ class ContactSearch {
     const int vertex = mesh.cells()[cell][0];
     const double far = reach(cell) + 2 * reach_size(mesh, cell);
     Nearby nearby;
-    for (int body = 0; body < count(free_of_); ++body) {
+    for (const int body : placement_->level_sets().bodies_near(vertex, far)) {
       if (placement_->level_sets().body_distance(body, vertex) > -far) {
         nearby.bodies.push_back(body);
       }

@@ -48,7 +48,7 @@ class StartingOverlaps {
 
   [[nodiscard]] std::vector<int> bodies_at(const Placement<D>& placement, int vertex) const {
     std::vector<int> bodies;
-    for (int body = 0; body < count(roots_); ++body) {
+    for (const int body : placement.level_sets().bodies_near(vertex)) {
       if (const double depth = placement.level_sets().body_distance(body, vertex);
           depth > 0 && depth > 0.01 * size_at(placement.spaces().mesh, vertex)) {
         bodies.push_back(body);

@@ -5,7 +5,6 @@
 #include <ghostflow/flow/precondition/wall_zone.hpp>
 #include <ghostflow/flow/problem/description.hpp>
 #include <ghostflow/flow/solve/level_solver.hpp>
-#include <variant>
 #include <vector>
 
 namespace ghostflow::detail {
@@ -25,11 +24,10 @@ double estimated_bytes(const Level<D>& level, const LevelSolver<D>& solver) {
   const bool is_exact = !solver.iterates(false);
   const double wide = level.penalties.elsewhere > 0 ? 2.7 : 1;
   if (D == 3) {
-    return is_exact ? 1500 * std::pow(unknowns, 4.0 / 3) : 1e8 + wide * 1900 * unknowns + 1.3e5 * cut_cells;
+    return is_exact ? 1500 * std::pow(unknowns, 4.0 / 3) : 1e8 + wide * 1400 * unknowns + 8e4 * cut_cells;
   }
   const Physics<D>& physics = level.physics();
-  const bool factorises = physics.is_steady() || std::holds_alternative<StokesStart>(physics.problem.start);
-  return 2e7 + wide * unknowns * (is_exact ? 5000 : 900 + (factorises ? 1500 : 0)) + 8e4 * cut_cells;
+  return 2e7 + wide * unknowns * (is_exact ? 5000 : 900 + (physics.is_steady() ? 1500 : 0)) + 4e4 * cut_cells;
 }
 
 template <int D>
@@ -54,13 +52,15 @@ double band_share(const Level<D>& level) {
 template <int D>
 double zone_share(const Level<D>& level) {
   const Spaces<D>& spaces = level.spaces();
-  const std::vector<char> inside = zone_cells(level, wide_zone);
-  const std::vector<int> cells = active_cells(level, inside);
+  const auto nodes_in = [&](const Space<D>& space, const ZoneWidth& width) {
+    const std::vector<char> inside = zone_cells(level, width);
+    return inner_nodes(space, level, inside, active_cells(level, inside));
+  };
   double unknowns = 0;
-  for (const int node : inner_nodes(spaces.velocity, level, inside, cells)) {
+  for (const int node : nodes_in(spaces.velocity, tight_zone)) {
     unknowns += spaces.owners.owns(node * D) ? D : 0;
   }
-  for (const int node : inner_nodes(spaces.pressure, level, inside, cells)) {
+  for (const int node : nodes_in(spaces.pressure, wide_zone)) {
     const int unknown = spaces.layout.pressure(node);
     unknowns += spaces.owners.owns(unknown) && level.active.is_active[unknown] ? 1 : 0;
   }

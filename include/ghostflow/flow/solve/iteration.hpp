@@ -26,7 +26,8 @@ struct Patience {
   int most;
   int window;
   double gain;
-  double strictness = 1;  ///< by how many times to beat the tolerance, as far as round-off allows
+  double strictness = 1;      ///< by how many times to beat the tolerance, as far as round-off allows
+  bool follows_step = false;  ///< whether a share of the first correction is small enough
 };
 
 /// Defect correction on the nonlinear equations, with Anderson's acceleration.
@@ -40,7 +41,7 @@ class Iteration {
               const Patience& patience, Eigen::VectorXd& state, PhaseClock& clock) {
     preconditioner.prepare(system, use, state, clock);
     Outcome outcome;
-    const double tolerance = std::max(tolerance_ / patience.strictness, std::min(tolerance_, 1e-9));
+    double tolerance = std::max(tolerance_ / patience.strictness, std::min(tolerance_, 1e-9));
     ranks_ = system.spaces().ranks;
     std::vector<double> sizes;
     bool rescaled = false;
@@ -65,6 +66,9 @@ class Iteration {
       }
       outcome.first = outcome.iterations == 1 ? sizes.back() : outcome.first;
       outcome.last = sizes.back();
+      if (patience.follows_step && outcome.iterations == 1) {
+        tolerance = std::max(tolerance, std::min(share_of_miss * outcome.first, loosest));
+      }
       const bool is_small = outcome.last <= tolerance;
       if (!is_small && has_stalled(sizes, patience)) {
         break;
@@ -79,6 +83,9 @@ class Iteration {
   }
 
  private:
+  /// The first correction is the extrapolation's miss, and BDF2's error in the step is about a fifth of that.
+  static constexpr double share_of_miss = 0.05;
+  static constexpr double loosest = 1e-3;  // since the miss also holds the noise of a wall's corners
   static constexpr double longest_extrapolation = 10;  // in tolerances
 
   static bool has_stalled(const std::vector<double>& sizes, const Patience& patience) {

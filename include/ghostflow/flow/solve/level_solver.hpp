@@ -8,6 +8,7 @@
 #include <ghostflow/flow/solve/iteration.hpp>
 #include <ghostflow/flow/solve/newton.hpp>
 #include <ghostflow/flow/state/solution.hpp>
+#include <ghostflow/ghost/paper_weights.hpp>
 #include <memory>
 #include <string>
 #include <vector>
@@ -33,9 +34,13 @@ class LevelSolver {
     Outcome outcome;
     if (may_be_fast_) {
       parallel_copy(solution.state, guess_);
+      Patience patience = patience_in_step;
+      // The paper's schemes are there to be compared with other codes, digit for digit.
+      patience.follows_step = settings_->tolerance == Settings{}.tolerance &&
+                              system_.scheme().weights.name() != PaperWeights::name;
       // Factors that have gone stale get one more try as new ones.
       for (int attempt = 0; attempt < 2 && !outcome.converged; ++attempt) {
-        outcome = iterate(use, patience_in_step, solution.state);
+        outcome = iterate(use, patience, solution.state);
         if (!outcome.converged) {
           solution.state = guess_;
           blocks_->distrust();
@@ -106,8 +111,8 @@ class LevelSolver {
 
   void solve_stokes(Eigen::VectorXd& state) {
     guess_ = state;
-    // Each rank's share of the whole factor would set its peak memory.
-    const bool is_iterated = iterates(true) || (may_be_fast_ && spaces_->ranks.is_distributed());
+    // The whole factor would set the peak memory: of a run in time, and of each rank.
+    const bool is_iterated = iterates(system_.physics().is_steady() && !spaces_->ranks.is_distributed());
     Outcome stokes = is_iterated ? iterate_steady(state) : Outcome{};
     if (!stokes.converged) {
       ++effort_->fallbacks;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <Eigen/Core>
+#include <ghostflow/core/sparse.hpp>
 #include <ghostflow/shape/rigid.hpp>
 #include <vector>
 
@@ -19,7 +20,7 @@ using BodyStates = std::vector<BodyState>;
 
 /// The free bodies' laws of motion without the fluid's force, over its density: matrix × unknowns = load.
 struct BodyEquations {
-  Eigen::MatrixXd matrix{};
+  SparseRows matrix{};
   Eigen::VectorXd load{};
 };
 

@@ -1,10 +1,12 @@
 #pragma once
 
 #include <algorithm>
+#include <ghostflow/core/parallel.hpp>
 #include <ghostflow/flow/problem/results.hpp>
 #include <ghostflow/flow/state/solution.hpp>
 #include <ghostflow/forms/wall_terms.hpp>
 #include <span>
+#include <utility>
 #include <vector>
 
 namespace ghostflow::detail {
@@ -32,6 +34,13 @@ Vec<D> wall_traction(const Solution<D>& solution, int cell, const WallPiece<D>& 
                     transposed_gradient_flux<D>(physics.viscosity(), gradient, at.normal));
 }
 
+template <int D>
+void add_share(const Load<D>& share, Load<D>& load) {
+  load.force += share.force;
+  load.torque += share.torque;
+  load.pressure_force += share.pressure_force;
+}
+
 /// Over the ranks. A sum that has overflowed is refused.
 template <int D>
 void add_up(const Ranks& ranks, std::span<Load<D>> loads) {
@@ -39,9 +48,7 @@ void add_up(const Ranks& ranks, std::span<Load<D>> loads) {
   std::ranges::fill(loads, Load<D>{});
   for (int i = 0; i < count(shares); ++i) {
     Load<D>& load = loads[i % count(loads)];
-    load.force += shares[i].force;
-    load.torque += shares[i].torque;
-    load.pressure_force += shares[i].pressure_force;
+    add_share(shares[i], load);
     if (!load.force.allFinite() || !load.pressure_force.allFinite() ||
         !std::isfinite(magnitude(load.torque))) {
       fail(
@@ -83,15 +90,30 @@ Kinematics<D> kinematics_of(const Solution<D>& solution, int body) {
 
 template <int D>
 std::vector<Load<D>> body_loads(const Solution<D>& solution) {
-  std::vector<Load<D>> loads(solution.physics().problem.bodies.size());
-  solution.level->placement.for_each_piece_point([&](int cell, const WallPiece<D>& wall,
-                                                     const StraightPoint<D>& point) {
-    const int body = solution.level->placement.body_of(wall);
-    const WeightedSample<D> at = solution.at(cell, point);
-    const Pose<D>& pose = solution.level->placement.unsplit.pose(body);
-    add_to_load<D>(loads[body], at, wall_traction(solution, cell, wall, at),
-                   pose.arm(at.sample.position) - centre_arm(solution.physics().problem.bodies[body], pose));
+  const Placement<D>& placement = solution.level->placement;
+  const auto& bodies = solution.physics().problem.bodies;
+  const std::span cuts(placement.domain.cuts());
+  const auto partials = parallel_partials(count(cuts), 128, [&](int begin, int end) {
+    std::vector<std::pair<int, Load<D>>> shares;  // one for each run of a body's points
+    placement.for_each_piece_point(cuts.subspan(begin, end - begin), [&](int cell, const WallPiece<D>& wall,
+                                                                         const StraightPoint<D>& point) {
+      const int body = placement.body_of(wall);
+      if (shares.empty() || shares.back().first != body) {
+        shares.emplace_back(body, Load<D>{});
+      }
+      const WeightedSample<D> at = solution.at(cell, point);
+      const Pose<D>& pose = placement.unsplit.pose(body);
+      add_to_load<D>(shares.back().second, at, wall_traction(solution, cell, wall, at),
+                     pose.arm(at.sample.position) - centre_arm(bodies[body], pose));
+    });
+    return shares;
   });
+  std::vector<Load<D>> loads(bodies.size());
+  for (const auto& shares : partials) {
+    for (const auto& [body, share] : shares) {
+      add_share(share, loads[body]);
+    }
+  }
   add_up<D>(solution.spaces().ranks, loads);
   return loads;
 }

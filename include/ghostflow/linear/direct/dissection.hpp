@@ -2,12 +2,15 @@
 
 #include <algorithm>
 #include <array>
+#include <cstdint>
 #include <ghostflow/core/parallel.hpp>
+#include <ghostflow/core/row_sum.hpp>
 #include <ghostflow/core/simd.hpp>
 #include <ghostflow/core/sparse.hpp>
 #include <ghostflow/linear/backend.hpp>
 #include <numeric>
 #include <span>
+#include <utility>
 #include <vector>
 
 namespace ghostflow::detail {
@@ -88,6 +91,7 @@ class Dissection {
 
  private:
   static constexpr int leaf_size = 32;
+  static constexpr int large_part = 1024;
 
   struct Task {
     int first;
@@ -99,18 +103,26 @@ class Dissection {
     const Eigen::MatrixXd& points = system.points;
     const int axes = static_cast<int>(points.rows());
     Eigen::MatrixXd lowest = points;
+    std::vector<char> is_pressure(points.cols());
     parallel_for(static_cast<int>(points.cols()), 1024, [&](int row) {
-      for (int axis = 0; axis < axes; ++axis) {
-        double least = points(axis, row);
-        for_each_in_row(system.matrix, row,
-                        [&](int column, double) { least = std::min(least, points(axis, column)); });
-        lowest(axis, row) = least;
-      }
+      double diagonal = 0;
+      const int last = axes - 1;
+      const int middle = axes / 2;
+      std::array<double, 3> least{points(0, row), points(middle, row), points(last, row)};
+      for_each_in_row(system.matrix, row, [&](int column, double value) {
+        least = {std::min(least[0], points(0, column)), std::min(least[1], points(middle, column)),
+                 std::min(least[2], points(last, column))};
+        diagonal = column == row ? value : diagonal;
+      });
+      is_pressure[row] = static_cast<char>(diagonal <= 0);
+      lowest(0, row) = least[0];
+      lowest(middle, row) = least[1];
+      lowest(last, row) = least[2];
     });
     // A pressure goes into a separator with the velocity at its point, or its pivot could be zero.
     Eigen::MatrixXd joined = lowest;
     parallel_for(static_cast<int>(points.cols()), 1024, [&](int row) {
-      if (system.matrix.coeff(row, row) <= 0) {
+      if (is_pressure[row] != 0) {
         for_each_in_row(system.matrix, row, [&](int column, double) {
           if (points(0, column) == points(0, row) && points.col(column) == points.col(row)) {
             joined.col(row) = joined.col(row).cwiseMin(lowest.col(column));
@@ -126,30 +138,49 @@ class Dissection {
     double level = 0;
   };
 
-  /// Of the median planes, the one with the smallest separator for the unknowns that it parts.
+  /// Planes near the median, from a sample of the rows. The separator comes out of the upper side, so they
+  /// are taken halfway to the neighbours.
+  template <int Levels>
+  static std::array<double, Levels> levels_near_median(const Eigen::MatrixXd& points,
+                                                       const Eigen::MatrixXd& lowest,
+                                                       std::span<const int> rows, int axis) {
+    std::array<double, Levels == 1 ? 15 : 8 * Levels> keys{};
+    for (std::size_t i = 0; i < keys.size(); ++i) {
+      const int row = rows[(2 * i + 1) * rows.size() / (2 * keys.size())];
+      keys[i] = (points(axis, row) + lowest(axis, row)) / 2;
+    }
+    std::ranges::sort(keys);
+    std::array<double, Levels> levels{};
+    for (int i = 0; i < Levels; ++i) {
+      levels[i] = keys[count(keys) / 2 + 4 * (i - Levels / 2)];
+    }
+    return levels;
+  }
+
+  /// Of so many planes across each axis, the one with the smallest separator for the unknowns that it parts.
+  template <int Levels>
   static Plane best_plane(const Eigen::MatrixXd& points, const Eigen::MatrixXd& lowest,
                           std::span<const int> rows) {
     Plane best;
     double best_cost = HUGE_VAL;
-    std::vector<double> keys(count(rows) > leaf_size ? rows.size() : 0);
-    for (int axis = 0; count(rows) > leaf_size && axis < points.rows(); ++axis) {
-      // The separator comes out of the upper side, so the median is taken halfway to the neighbours.
-      for (int i = 0; i < count(rows); ++i) {
-        keys[i] = (points(axis, rows[i]) + lowest(axis, rows[i])) / 2;
-      }
-      const auto median = keys.begin() + count(keys) / 2;
-      std::nth_element(keys.begin(), median, keys.end());
-      int below = 0;
-      int above = 0;
+    for (int axis = 0; axis < points.rows(); ++axis) {
+      const std::array<double, Levels> levels = levels_near_median<Levels>(points, lowest, rows, axis);
+      std::array<std::int64_t, Levels> below{};
+      std::array<std::int64_t, Levels> above{};
       for (const int row : rows) {
-        below += points(axis, row) < *median ? 1 : 0;
-        above += lowest(axis, row) >= *median ? 1 : 0;
+        simd_for(0, Levels, [&, own = points(axis, row), least = lowest(axis, row)](int i) {
+          below[i] += own < levels[i] ? 1 : 0;
+          above[i] += least >= levels[i] ? 1 : 0;
+        });
       }
-      const double cost =
-          (count(rows) - below - above + 1.0) / (std::min(below, above) + 0.01 * std::max(below, above));
-      if (below > 0 && below < count(rows) && cost < best_cost) {
-        best = {axis, *median};
-        best_cost = cost;
+      for (int i = 0; i < Levels; ++i) {
+        const auto [fewer, more] =
+            std::minmax<double>({static_cast<double>(below[i]), static_cast<double>(above[i])});
+        const double cost = (count(rows) - fewer - more + 1) / (fewer + 0.01 * more);
+        if (below[i] > 0 && below[i] < count(rows) && cost < best_cost) {
+          best = {axis, levels[i]};
+          best_cost = cost;
+        }
       }
     }
     return best;
@@ -165,8 +196,13 @@ class Dissection {
   };
 
   void split(const Eigen::MatrixXd& points, const Eigen::MatrixXd& lowest, Part& part) {
-    const Plane plane =
-        best_plane(points, lowest, std::span(order).subspan(part.begin, part.end - part.begin));
+    const std::span rows = std::span(order).subspan(part.begin, part.end - part.begin);
+    Plane plane;
+    if (count(rows) > leaf_size) {
+      // In a large part it pays to look for a gap, as between two bodies.
+      plane = count(rows) > large_part ? best_plane<16>(points, lowest, rows)
+                                       : best_plane<1>(points, lowest, rows);
+    }
     part.middle = part.first = part.begin;
     if (plane.axis >= 0) {
       const auto partition = [&](int from, const auto& predicate) {
@@ -223,32 +259,31 @@ class Dissection {
   void find_border(const SparseRows& matrix, Front& front) {
     const int end = front.first + front.pivots;
     thread_local std::vector<int> kept_slots;
-    std::vector<int>& slot = kept_slots;  // -1 outside the front
-    slot.resize(std::max(slot.size(), order.size()), -1);
-    const auto include = [&](int other) {
-      if (other >= end && slot[other] < 0) {
-        slot[other] = 0;
-        front.border.push_back(other);
-      }
-    };
+    thread_local IndexSet kept_set;
+    std::vector<int>& slot = kept_slots;
+    slot.resize(std::max(slot.size(), order.size()));
+    IndexSet coupled = std::exchange(kept_set, {});  // it goes back only if nothing throws
+    coupled.resize(count(order));
     for (int i = front.first; i < end; ++i) {
-      for_each_in_row(matrix, order[i], [&](int column, double) { include(place[column]); });
-    }
-    for_each_child(front,
-                   [&](Front& child) { std::for_each(child.border.begin(), child.border.end(), include); });
-    std::sort(front.border.begin(), front.border.end());
-    for (int i = 0; i < count(front.border); ++i) {
-      slot[front.border[i]] = front.pivots + i;
+      const int* starts = matrix.outerIndexPtr() + order[i];
+      coupled.add(starts[1] - starts[0],
+                  [&, columns = matrix.innerIndexPtr() + starts[0]](int k) { return place[columns[k]]; });
     }
     for_each_child(front, [&](Front& child) {
-      child.in_parent.reserve(child.border.size());
-      for (const int other : child.border) {
-        child.in_parent.push_back(other < end ? other - front.first : slot[other]);
+      coupled.add(count(child.border), [&](int k) { return child.border[k]; });
+    });
+    front.border.reserve(coupled.size());
+    coupled.drain([&](int other) {
+      slot[other] = other < end ? other - front.first : front.pivots + count(front.border);
+      if (other >= end) {
+        front.border.push_back(other);
       }
     });
-    for (const int other : front.border) {
-      slot[other] = -1;
-    }
+    kept_set = std::move(coupled);
+    for_each_child(front, [&](Front& child) {
+      child.in_parent.resize(child.border.size());
+      std::ranges::transform(child.border, child.in_parent.begin(), [&](int other) { return slot[other]; });
+    });
   }
 
   template <class Visit>

@@ -34,8 +34,8 @@ struct EigenSolvers {
   }
 
   static void definite(const LinearSystem& system, PanelFactor<float>& factor) {
-    // SimplicialLDLT has one thread and no dense kernels, so long columns take it ten times as long.
-    constexpr double long_column = 64;
+    // SimplicialLDLT has one thread and no dense kernels, so long columns take it up to ten times as long.
+    constexpr double long_column = 20;
     if (factor.tree().entries() > long_column * static_cast<double>(system.matrix.rows())) {
       eliminate_fronts(system, factor);
       return;

@@ -75,30 +75,55 @@ inline void add_scattered(DenseView update, const std::vector<int>& slots, bool 
   }
 }
 
-/// Multifrontal elimination on Eigen's dense products. It does not pivot, which is enough for a
+/// For each entry (i, j) of a matrix whose pattern is symmetric, the value at (j, i).
+inline Eigen::VectorXd mirrored_entries(const SparseRows& matrix) {
+  const int* starts = matrix.outerIndexPtr();
+  const int* columns = matrix.innerIndexPtr();
+  Eigen::VectorXd mirrored(matrix.nonZeros());
+  parallel_chunks(static_cast<int>(matrix.rows()), 2048, [&](int begin, int end) {
+    thread_local std::vector<int> kept_guesses;
+    std::vector<int>& guesses = kept_guesses;  // for each row, the entry after the one that was last wanted
+    guesses.resize(std::max<std::size_t>(guesses.size(), matrix.rows()));
+    for (int row = begin; row < end; ++row) {
+      for (int k = starts[row]; k < starts[row + 1]; ++k) {
+        const int first = starts[columns[k]];
+        const int last = starts[columns[k] + 1];
+        const auto is_right = [&](int place) {
+          return place >= first && place < last && columns[place] == row;
+        };
+        int place = guesses[columns[k]];
+        if (!is_right(place)) {
+          place = static_cast<int>(std::lower_bound(columns + first, columns + last, row) - columns);
+        }
+        mirrored[k] = is_right(place) ? matrix.valuePtr()[place] : 0;
+        guesses[columns[k]] = place + 1;
+      }
+    }
+  });
+  return mirrored;
+}
+
+/// Multifrontal elimination. It does not pivot, which is enough for a
 /// preconditioner.
 template <class Real>
 void eliminate_fronts(const LinearSystem& system, PanelFactor<Real>& factor) {
   const Dissection& tree = factor.tree();
-  const SparseRows transposed = system.symmetric ? SparseRows() : SparseRows(system.matrix.transpose());
+  const SparseRows& matrix = system.matrix;
+  const Eigen::VectorXd mirrored = system.symmetric ? Eigen::VectorXd() : mirrored_entries(matrix);
   std::vector<Eigen::MatrixXd> matrices(tree.fronts.size());  // each lives until its parent has read it
 
   const auto add_entries = [&](const Front& front, Eigen::MatrixXd& dense) {
     const std::vector<int>& slot = slots_of(tree, front);
     for (int j = 0; j < front.pivots; ++j) {
       const int pivot = front.first + j;
-      for_each_in_row(system.symmetric ? system.matrix : transposed, tree.order[pivot],
-                      [&](int row, double value) {
-                        if (tree.place[row] >= pivot) {
-                          dense(slot[tree.place[row]], j) += value;
-                        }
-                      });
-      if (!system.symmetric) {
-        for_each_in_row(system.matrix, tree.order[pivot], [&](int column, double value) {
-          if (tree.place[column] > pivot) {
-            dense(j, slot[tree.place[column]]) += value;
+      const int* starts = matrix.outerIndexPtr() + tree.order[pivot];
+      for (int k = starts[0]; k < starts[1]; ++k) {
+        if (const int other = tree.place[matrix.innerIndexPtr()[k]]; other >= pivot) {
+          if (!system.symmetric) {
+            dense(j, slot[other]) = matrix.valuePtr()[k];
           }
-        });
+          dense(slot[other], j) = system.symmetric ? matrix.valuePtr()[k] : mirrored[k];
+        }
       }
     }
   };

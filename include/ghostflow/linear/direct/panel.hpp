@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <array>
 #include <ghostflow/core/lanes.hpp>
+#include <ghostflow/core/parallel.hpp>
 #include <ghostflow/core/simd.hpp>
 #include <type_traits>
 
@@ -56,8 +57,22 @@ struct Panel {
   /// out = P x. x is interleaved with the given stride; `out` has padded_rows() for each right-hand side.
   template <int C>
   void multiply(const Real* x, int stride, Real* out, std::ptrdiff_t wanted) const {
-    const Real* entry = data;
-    for (int first = 0; first < rows; first += lanes) {
+    constexpr int large = 400;  // rows and columns, from which threads pay
+    if (std::min(rows, columns) < large) {
+      multiply_rows<C>(x, stride, out, wanted, 0, rows);
+    } else {
+      parallel_chunks(rows, large / 2, [&](int begin, int end) {
+        [[maybe_unused]] const FlushSubnormals flush;
+        multiply_rows<C>(x, stride, out, wanted, begin, end);
+      });
+    }
+  }
+
+  /// `begin` starts a strip.
+  template <int C>
+  void multiply_rows(const Real* x, int stride, Real* out, std::ptrdiff_t wanted, int begin, int end) const {
+    const Real* entry = data + static_cast<std::size_t>(begin) * columns;
+    for (int first = begin; first < end; first += lanes) {
       std::array<Pack, C> even{};
       std::array<Pack, C> odd{};  // two sums hide the latency of the additions
       int j = 0;
@@ -81,28 +96,53 @@ struct Panel {
   /// out -= Pᵀ y. y has padded_rows() for each right-hand side, and `out` is interleaved. `sums` is scratch
   /// for C packs a column.
   template <int C>
-  void subtract_transposed(const Real* y, Real* sums, Real* out) const {
-    const std::ptrdiff_t wanted = behind();
-    std::fill_n(sums, columns * C * lanes, Real{0});
-    const Real* entry = data;
-    for (int first = 0; first < rows; first += lanes) {
-      std::array<Pack, C> strip;
-#pragma GCC unroll 3
-      for (int c = 0; c < C; ++c) {
-        strip[c] = load_pack(y + c * padded_rows() + first);
-      }
-      Real* sum = sums;
-      for (int j = 0, end = columns; j < end; ++j, entry += lanes) {
-        prefetch(entry, wanted);
-        const Pack values = load_pack(entry);
-#pragma GCC unroll 3
-        for (int c = 0; c < C; ++c, sum += lanes) {
-          store_pack(sum, load_pack(sum) + values * strip[c]);
-        }
+  [[gnu::flatten]] void subtract_transposed(const Real* y, Real* sums, Real* out) const {
+    constexpr int most = 4;  // strips at once, whose sums stay in registers
+    const int strips = padded_rows() / lanes;
+    for (int first = 0; first < strips; first += most) {
+      const Pass pass{first, first + most >= strips};
+      switch (strips - first) {
+        case 1:
+          add_strips<C, 1>(pass, y, sums, out);
+          break;
+        case 2:
+          add_strips<C, 2>(pass, y, sums, out);
+          break;
+        case 3:
+          add_strips<C, 3>(pass, y, sums, out);
+          break;
+        default:
+          add_strips<C, most>(pass, y, sums, out);
       }
     }
-    for (int i = 0; i < columns * C; ++i) {
-      out[i] -= Eigen::Map<const Eigen::Array<Real, lanes, 1>>(sums + i * lanes).sum();
+  }
+
+  struct Pass {
+    int first;  ///< strip
+    bool is_last;
+  };
+
+  template <int C, int Strips>
+  void add_strips(Pass pass, const Real* y, Real* sums, Real* out) const {
+    const std::ptrdiff_t strip_size = std::ptrdiff_t{columns} * lanes;
+    const std::ptrdiff_t wanted =
+        behind() < 0 ? behind() : Strips * strip_size * std::ptrdiff_t{sizeof(Real)};
+    std::array<std::array<Pack, C>, Strips> known;
+    each<Strips>([&](int s) {
+      each<C>([&](int c) { known[s][c] = load_pack(y + c * padded_rows() + (pass.first + s) * lanes); });
+    });
+    const Real* entry = data + pass.first * strip_size;
+    for (int j = 0; j < columns; ++j, entry += lanes, sums += C * lanes, out += C) {
+      each<Strips>([&](int s) { prefetch(entry + s * strip_size, wanted); });
+      each<C>([&](int c) {
+        Pack sum = pass.first > 0 ? load_pack(sums + c * lanes) : Pack{};
+        each<Strips>([&](int s) { sum += load_pack(entry + s * strip_size) * known[s][c]; });
+        if (pass.is_last) {
+          out[c] -= sum_of_lanes(sum);
+        } else {
+          store_pack(sums + c * lanes, sum);
+        }
+      });
     }
   }
 };

@@ -1,8 +1,9 @@
 #pragma once
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
-#include <functional>
+#include <cstdint>
 #include <ghostflow/core/parallel.hpp>
 #include <ghostflow/core/sparse.hpp>
 #include <ghostflow/linear/incomplete/row_colouring.hpp>
@@ -39,11 +40,44 @@ class IncompleteElimination {
  private:
   static constexpr double most_fill = 3.5;
 
-  /// The row that is being eliminated.
-  struct Row {
-    std::vector<double> values;  ///< by place; NaN where it has no entry
-    std::vector<int> earlier;    ///< a heap, with the first place on top
-    std::vector<int> later;
+  /// The row that is being eliminated. Two levels of bits give its entries in order, with no heap.
+  class Row {
+   public:
+    void resize(std::size_t places) {
+      values_.resize(std::max(values_.size(), places));
+      bits_.resize(values_.size() / 64 + 1);
+      words_.resize(bits_.size() / 64 + 1);
+    }
+
+    [[gnu::always_inline]] void add(unsigned place, double value) {
+      values_[place] += value;
+      const std::uint64_t before = bits_[place / 64];
+      bits_[place / 64] = before | std::uint64_t{1} << (place % 64);
+      if (before == 0) {
+        words_[place / 4096] |= std::uint64_t{1} << (place / 64 % 64);
+      }
+    }
+
+    /// Calls take(place, value) on each entry, ascending, and removes it. That may add later entries.
+    template <class Take>
+    void drain(const Take& take) {
+      for (int group = 0; group < count(words_); ++group) {
+        while (words_[group] != 0) {
+          const int word = 64 * group + std::countr_zero(words_[group]);
+          while (bits_[word] != 0) {
+            const int place = 64 * word + std::countr_zero(bits_[word]);
+            bits_[word] &= bits_[word] - 1;
+            take(place, std::exchange(values_[place], 0));
+          }
+          words_[group] &= words_[group] - 1;
+        }
+      }
+    }
+
+   private:
+    std::vector<double> values_;
+    std::vector<std::uint64_t> bits_;   ///< one for each place
+    std::vector<std::uint64_t> words_;  ///< one for each word of those
   };
 
   void eliminate(const SparseRows& matrix, int index) {
@@ -51,7 +85,7 @@ class IncompleteElimination {
     // As long as the matrix, so not made anew for each chunk. It goes back only if nothing throws.
     thread_local Row kept_row;
     Row row = std::exchange(kept_row, {});
-    row.values.resize(std::max(row.values.size(), pivots.size()), NAN);
+    row.resize(pivots.size());
     const double room = most_fill * std::max(RowColouring::chunk_size, chunk.end - chunk.first) *
                         static_cast<double>(matrix.nonZeros()) / static_cast<double>(matrix.rows());
     for (int place = chunk.first; place < chunk.end; ++place) {
@@ -68,41 +102,31 @@ class IncompleteElimination {
 
   void eliminate_row(const SparseRows& matrix, int index, int place, Row& row) {
     const RowColouring& order = *colouring_;
-    double& pivot = pivots[place];
-    const auto add = [&](int other, double value) {
+    double least = 0;
+    for_each_in_row(matrix, order.order[place], [&](int column, double value) {
+      row.add(order.place[column], value);
+      least = column == order.order[place] ? drop_ * value : least;
+    });
+    row.drain([&](int other, double value) {
       if (other == place) {
-        pivot += value;
-      } else if (!std::isnan(row.values[other])) {
-        row.values[other] += value;
-      } else if (const int owner = order.chunk_at[other];
-                 owner == index || order.chunks[owner].colour != order.chunks[index].colour) {
-        row.values[other] = value;
-        (other < place ? row.earlier : row.later).push_back(other);
-        if (other < place) {
-          std::push_heap(row.earlier.begin(), row.earlier.end(), std::greater());
-        }
+        pivots[place] = value;
+        return;
       }
-    };
-    for_each_in_row(matrix, order.order[place],
-                    [&](int column, double value) { add(order.place[column], value); });
-    const double least = drop_ * pivot;
-    while (!row.earlier.empty()) {
-      std::pop_heap(row.earlier.begin(), row.earlier.end(), std::greater());
-      const int other = row.earlier.back();
-      row.earlier.pop_back();
-      if (const double value = std::exchange(row.values[other], NAN); std::abs(value) >= least) {
-        lower[index].add(other, value / pivots[other]);
-        const int owner = order.chunk_at[other];
-        upper[owner].for_each_in_row(other - order.chunks[owner].first,
-                                     [&](int column, double entry) { add(column, -value * entry); });
+      if (!(std::abs(value) >= least)) {
+        return;
       }
-    }
-    for (const int other : row.later) {
-      if (const double value = std::exchange(row.values[other], NAN); std::abs(value) >= least) {
-        upper[index].add(other, value / pivot);
+      const int owner = order.chunk_at[other];
+      if (owner != index && order.chunks[owner].colour == order.chunks[index].colour) {
+        return;  // another thread has it
       }
-    }
-    row.later.clear();
+      if (other > place) {
+        upper[index].add(other, value / pivots[place]);
+        return;
+      }
+      lower[index].add(other, value / pivots[other]);
+      upper[owner].for_each_in_row(other - order.chunks[owner].first,
+                                   [&](int column, double entry) { row.add(column, -value * entry); });
+    });
   }
 
   const RowColouring* colouring_;

@@ -163,7 +163,7 @@ GHOSTFLOW_DEFINITION double error_of(const Factor& factor, const LinearSystem& s
   const int columns = system.columns;
   std::vector<double> known(system.matrix.rows() * columns);
   for (int i = 0; i < count(known); ++i) {
-    known[i] = 0.5 + std::fmod(0.618034 * i, 1.0);
+    known[i] = 0.5 + 0.618034 * i - std::floor(0.618034 * i);
   }
   for (int c = 0; c < count(system.held); ++c) {
     for (const int row : system.held[c]) {
