@@ -92,6 +92,7 @@ class Measurement:
     row_seconds: list[float]
     row_memory_bytes: list[int]
     peak_memory_bytes: int
+    processor_seconds: float
 
     def seconds_per_step(self, after: int = STARTING_STEPS, until: int | None = None) -> float:
         """The mean over the steps after one, up to and including another."""
@@ -135,7 +136,13 @@ def measure(command: Sequence[str], folder: Path, threads: int) -> Measurement:
     if process.returncode != 0:
         raise BenchmarkError(f"the run in {folder} failed: {failure_message(folder, process.returncode)}")
     summary = json.loads((folder / "summary.json").read_text())
-    return Measurement(folder, summary, line_seconds[1:], line_memory[1:], usage.ru_maxrss * 1024)
+    seconds = usage.ru_utime + usage.ru_stime
+    return Measurement(folder, summary, line_seconds[1:], line_memory[1:], usage.ru_maxrss * 1024, seconds)
+
+
+def measure_case(case: Path, folder: Path, threads: int, simulate: Path | None = None) -> Measurement:
+    print(f"Running ghostflow: {folder.name} ...", flush=True)
+    return measure([str(simulate or program("simulate")), str(case), "--overwrite"], folder, threads)
 
 
 def measure_driver(flags: Flags, folder: Path, threads: int) -> Measurement:

@@ -35,6 +35,7 @@ has_package() {
     *-dev | catch2 | libopenblas*) ;; # Only CMake knows where to look for a library, and it names those that it lacks.
     g++) has_command "${CXX:-c++}" ;;
     openmpi-bin) has_command mpirun ;;
+    openfoam) has_command pimpleFoam ;;
     pkgconf) has_command pkg-config ;;
     ninja-build) has_command ninja ;;
     python3) has_command "$GHOSTFLOW_PYTHON" ;;

@@ -7,7 +7,9 @@ from pathlib import Path
 
 from benchmarks.markdown import hardware, write_report
 from benchmarks.process import STARTING_STEPS, BenchmarkError, positive_integer
-from benchmarks.speed.measurements import MEASUREMENTS, Settings
+from benchmarks.speed.jobs import JOBS
+from benchmarks.speed.measurements import MEASUREMENTS
+from benchmarks.speed.settings import Settings
 
 
 def parse_options() -> argparse.Namespace:
@@ -23,6 +25,14 @@ def parse_options() -> argparse.Namespace:
         choices=MEASUREMENTS,
         help="the report keeps the others' last figures",
     )
+    parser.add_argument(
+        "--jobs", nargs="+", choices=JOBS, default=list(JOBS), metavar="JOB", help="which to run"
+    )
+    parser.add_argument(
+        "--against", help="a commit, or an earlier build of simulate, to run the jobs with too"
+    )
+    parser.add_argument("--turns", type=positive_integer, default=3, help="runs of each job")
+    parser.add_argument("--most-bodies", type=positive_integer, default=1024, help="in a crowd")
     parser.add_argument("--h", type=float, default=0.1, help="the mesh size that the others are derived from")
     parser.add_argument("--steps", type=positive_integer, default=40, help="time steps of each short run")
     parser.add_argument(
@@ -44,7 +54,15 @@ def main() -> None:
     failures = []
     for name in options.only or MEASUREMENTS:
         settings = Settings(
-            options.out / name, options.h, options.steps, options.long_steps, options.long_threads
+            options.out / name,
+            options.h,
+            options.steps,
+            options.long_steps,
+            options.long_threads,
+            options.turns,
+            options.jobs,
+            options.against,
+            options.most_bodies,
         )
         try:
             blocks = MEASUREMENTS[name](settings)
@@ -55,7 +73,7 @@ def main() -> None:
         write_report(settings.folder, blocks)
 
     introduction = (
-        "The oscillating cylinder with the default scheme, on two threads unless stated. A step is timed "
+        "Unless stated, the oscillating cylinder with the default scheme, on two threads. A step is timed "
         f"from when the rows of `forces.csv` appear, leaving out the first {STARTING_STEPS}. "
         f"Hardware: {hardware()}."
     )

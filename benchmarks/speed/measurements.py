@@ -1,4 +1,4 @@
-"""One function for each measurement of the speed suite. Each returns its part of the report."""
+"""The measurements on the drivers' own flows, and the list of all. Each returns its part of the report."""
 
 import json
 import math
@@ -7,7 +7,6 @@ import shlex
 import subprocess
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -22,33 +21,14 @@ from benchmarks.process import (
     Flags,
     Measurement,
     as_arguments,
-    measure_driver,
     program,
 )
+from benchmarks.speed.crowds import crowds
+from benchmarks.speed.jobs import factors, job_threads, jobs
+from benchmarks.speed.settings import STEP_PER_SIZE, Settings
 from benchmarks.speed.working_set import bytes_touched_in_a_step
 
-# With this time step for each unit of mesh size, the cylinder crosses at most a tenth of a cell in a step.
-STEP_PER_SIZE = 0.14
 TURNS = 5
-
-
-@dataclass(frozen=True)
-class Settings:
-    folder: Path
-    size: float
-    steps: int
-    long_steps: int
-    long_threads: int
-
-    def flags(self, **flags: float) -> dict[str, float]:
-        """The default scheme on the cylinder, at the same CFL number whatever the mesh."""
-        flags.setdefault("h", self.size)
-        flags.setdefault("dt", STEP_PER_SIZE * flags.get("refine", flags["h"]))
-        flags.setdefault("t_end", self.steps * flags["dt"])
-        return flags
-
-    def run(self, name: str, threads: int = 2, **flags: float) -> Measurement:
-        return measure_driver(self.flags(**flags), self.folder / name, threads)
 
 
 def run_table(runs: dict[str, Measurement]) -> str:
@@ -193,7 +173,7 @@ def bandwidth(settings: Settings) -> list[str]:
     return [
         "## Memory bandwidth",
         f"A step touches {megabytes(touched)}, counted in pages by the operating system. No step can take "
-        "less than moving them once. The iterations read about the same data each, but for the wall zone's  "
+        "less than moving them once. The iterations read about the same data each, but for the wall zone's "
         "assembly.",
         table(header, rows),
     ]
@@ -211,7 +191,10 @@ def backends(settings: Settings) -> list[str]:
     for name, flags in cases.items():
         print(f"Running both backends: {name} ...", flush=True)
         dt = STEP_PER_SIZE * settings.size
-        command = [str(program("backends")), *as_arguments({**flags, "dt": dt, "t_end": steps * dt})]
+        command = [
+            str(program("backends")),
+            *as_arguments({**flags, "dt": dt, "t_end": steps * dt, "tolerance": 1e-6}),
+        ]
         environment = os.environ | {"OMP_NUM_THREADS": "2"}
         both = [
             json.loads(subprocess.check_output([*command, "--backend", backend], env=environment))
@@ -297,6 +280,9 @@ def free_bodies(settings: Settings) -> list[str]:
                     f"{label}, over given", runs[label]["seconds_per_step"] / given["seconds_per_step"], 2
                 )
             )
+            if name == "3D":
+                memory = runs[label]["peak_memory_bytes"] / given["peak_memory_bytes"]
+                checks.append(at_most(f"{label}, memory over given", memory, 1.2))
     return ["## Free bodies", cost_table(runs), check_table(checks)]
 
 
@@ -316,6 +302,10 @@ def surface(settings: Settings) -> list[str]:
 
 
 MEASUREMENTS: dict[str, Callable[[Settings], list[str]]] = {
+    "jobs": jobs,
+    "job-threads": job_threads,
+    "crowds": crowds,
+    "factors": factors,
     "threads": threads,
     "size": size,
     "graded": graded,

@@ -23,7 +23,9 @@ from benchmarks.paper import default, disc, fields, noise_tables, oscillation, r
 from benchmarks.paper.oscillation import BAND, DEFAULT, GLOBAL, MEDIUM, SHORT, entry
 from benchmarks.paper.results import Entry, Results
 from benchmarks.paper.runs import Cache, Run, execute
-from benchmarks.process import BenchmarkError, failure_message, measure
+from benchmarks.peer import openfoam
+from benchmarks.process import BenchmarkError, failure_message, measure, measure_case
+from benchmarks.speed import crowds
 
 DRAG_PER_FORCE = 2 / (8 * 0.2237**2)
 
@@ -92,6 +94,11 @@ class Measures(WithCache):
         self.assertEqual(force_difference(history("ours", "0.2,1,nan,1,1"), peer), np.inf)
         with self.assertRaisesRegex(BenchmarkError, "different times"):
             force_difference(history("ours", ""), peer)
+
+    def test_a_peers_error_leaves_out_the_start(self):
+        reference = np.array([[0, 9, 0], [1, 1, -2], [3, 1, -4]])
+        history = np.array([[0.5, 0, 0], [2, 1.1, -3.2], [4, 7, 7]])
+        self.assertAlmostEqual(openfoam.force_error(history, reference), 0.05)
 
     def test_a_step_is_timed_without_the_start(self):
         solver = """if True:
@@ -256,6 +263,30 @@ class Drivers(WithCache):
         finished = self.suite("speed", "--only", "threads", "--h", "0.5", "--steps", "12")
         self.assertEqual(finished.returncode, 0, finished.stdout + finished.stderr)
         self.assertIn("same `forces.csv` |  | met |", (self.folder / "report.md").read_text())
+
+    def test_the_speed_suite_runs_a_job_against_another_program(self):
+        simulate = Path(os.environ["GHOSTFLOW_PROGRAMS"]) / "simulate"
+        finished = self.suite(
+            "speed", "--only", "jobs", "--jobs", "graded", "--turns", "1", "--against", simulate
+        )
+        self.assertEqual(finished.returncode, 0, finished.stdout + finished.stderr)
+        self.assertRegex(finished.stdout, r"`graded` \| 39,\d+ \| \d\.\d \| \d+ ms")
+        self.assertIn("Speed-up of `graded`", finished.stdout)
+
+    def test_a_crowd_settles(self):
+        case = self.folder / "crowd.toml"
+        case.write_text(crowds.case_text((2, 2), 0.03, 2))
+        run = measure_case(case, self.folder / "crowd", 1)
+        rows = np.genfromtxt(run.folder / "forces.csv", delimiter=",", names=True)
+        self.assertEqual(len(rows), 8)
+        self.assertTrue((rows["fy"] > 0).all())
+
+    def test_the_case_against_openfoam_is_right_to_a_percent(self):
+        run = measure_case(openfoam.FOLDER / "cylinder_1_percent.toml", self.folder, 1)
+        forces = np.genfromtxt(run.folder / "forces.csv", delimiter=",", skip_header=1, usecols=(0, 2, 3))
+        self.assertLess(
+            openfoam.force_error(forces, np.loadtxt(openfoam.FOLDER / "cylinder_forces.txt")), 0.01
+        )
 
 
 if __name__ == "__main__":

@@ -54,7 +54,8 @@ template <int D>
 double volume_of(const gf::Shape<D>& shape, const gf::Vec<D>& lower, const gf::Vec<D>& upper, int cells) {
   const auto mesh = gf::box_mesh<D>(lower, upper, (upper - lower).maxCoeff() / cells);
   double volume = 0;
-  for (const gf::Mat<D + 1>& moments : gf::detail::CavityMoments<D>(~shape, lower).by_cell(mesh, {})) {
+  for (const gf::Mat<D + 1>& moments :
+       gf::detail::CavityMoments<D>(~shape, lower).by_cell(mesh, gf::detail::CellClusters<D>(mesh), {})) {
     volume += moments(D, D);
   }
   return volume;

@@ -58,8 +58,9 @@ TEST_CASE("a team shrinks while its threads lose their cores and grows again") {
   CHECK(pace_of(team, now, 0) > 1.8);
 }
 
-TEST_CASE("a dense product is the same in slabs of rows or of columns") {
-  const auto [rows, columns] = GENERATE(table<int, int>({{203, 61}, {61, 203}}));
+TEST_CASE("a dense product is the same in slabs, and in tiles with any remainder") {
+  const auto [rows, columns] =
+      GENERATE(table<int, int>({{903, 61}, {803, 903}, {1, 1}, {7, 3}, {13, 13}, {23, 8}, {49, 21}}));
   Eigen::MatrixXd a = Eigen::VectorXd::LinSpaced(rows, 1, rows).replicate(1, 50);
   Eigen::MatrixXd b = Eigen::RowVectorXd::LinSpaced(columns, 1, columns).replicate(50, 1);
   Eigen::MatrixXd c = Eigen::MatrixXd::Ones(rows, columns);

@@ -40,7 +40,9 @@ TEST_CASE("the smooth band covers the history on stretched cells") {
   std::vector<Point> vertices = square.vertices();
   std::ranges::for_each(vertices, [](Point& x) { x.y() /= 100; });
   const gf::Mesh<2> mesh(vertices, square.cells());
-  check_stays_uniform({mesh, carried(mesh, gf::half_space<2>({0.7, 0}, {-1, 0})), {.time_step = 0.02}}, 0.2);
+  check_stays_uniform(
+      {mesh, carried(mesh, gf::half_space<2>({0.7, 0}, {-1, 0})), {.time_step = 0.02, .tolerance = 1e-10}},
+      0.2);
 }
 
 TEST_CASE("a body force drives Poiseuille flow between plates that are periodic in two directions") {

@@ -26,8 +26,7 @@ TEST_CASE("the fast path gives the forces of Newton's method") {
                             policies...},
                            8);
     };
-    return difference(history(gf::Method::fast, gf::Settings{}.tolerance),
-                      history(gf::Method::newton, 1e-10));
+    return difference(history(gf::Method::fast, 1e-6), history(gf::Method::newton, 1e-10));
   };
   CHECK(compare(0.05) < 1e-6);
   CHECK(compare(0.4) < 1e-6);
@@ -42,7 +41,7 @@ TEST_CASE("a step factorises only the band, and takes few iterations") {
   sizes.clear();
   const int before = solver.statistics().iterations;
   gf::run(solver, 15 * 0.028);
-  REQUIRE(sizes.size() == 10);
+  REQUIRE(sizes.size() == 30);  // one for the velocity and two for the pressure
   CHECK(std::ranges::max(sizes) < solver.unknowns() / 10);
   CHECK(solver.statistics().iterations - before <= 70);
   CHECK(solver.statistics().fallback_steps == 0);

@@ -8,7 +8,7 @@
 #include <ghostflow/flow/solve/iteration.hpp>
 #include <ghostflow/flow/solve/newton.hpp>
 #include <ghostflow/flow/state/solution.hpp>
-#include <ghostflow/ghost/paper_weights.hpp>
+#include <ghostflow/ghost/scaled_weights.hpp>
 #include <memory>
 #include <string>
 #include <vector>
@@ -35,9 +35,9 @@ class LevelSolver {
     if (may_be_fast_) {
       parallel_copy(solution.state, guess_);
       Patience patience = patience_in_step;
-      // The paper's schemes are there to be compared with other codes, digit for digit.
+      // Other weights are there to be compared with other codes, digit for digit.
       patience.follows_step = settings_->tolerance == Settings{}.tolerance &&
-                              system_.scheme().weights.name() != PaperWeights::name;
+                              system_.scheme().weights.name() == ScaledWeights::name;
       // Factors that have gone stale get one more try as new ones.
       for (int attempt = 0; attempt < 2 && !outcome.converged; ++attempt) {
         outcome = iterate(use, patience, solution.state);
