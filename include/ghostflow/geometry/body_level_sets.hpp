@@ -114,11 +114,7 @@ class BodyLevelSets {
   [[nodiscard]] double corner_distance(const Facet<D>& facet, std::optional<int> body = {}) const {
     const Neighbourhood& near = near_->of(facet.vertices[0]);
     return (body ? parts_of((*bodies_)[*body].shape).tree : near.tree).corner_distance([&](int i) {
-      double sum = 0;
-      for (const int vertex : facet.vertices) {
-        sum += placed_[body ? near_->first_level_set(*body) + i : near.level_sets[i]].distance(vertex);
-      }
-      return sum / D;
+      return placed_[body ? near_->first_level_set(*body) + i : near.level_sets[i]].distance(*mesh_, facet);
     });
   }
 

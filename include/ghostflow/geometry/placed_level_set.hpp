@@ -81,6 +81,18 @@ class PlacedLevelSet {
     return slot >= 0 ? values_[slot] : sample(vertex);
   }
 
+  /// The mean over a facet's vertices, all in one tile.
+  [[nodiscard]] double distance(const Mesh<D>& mesh, const Facet<D>& facet) const {
+    const auto& corners = mesh.cells()[facet.cells[0]];
+    double sum = 0;
+    for (const int vertex : facet.vertices) {
+      sum += is_on_seam(facet.cells[0])
+                 ? on_seam_.at(facet.cells[0]).distances[std::ranges::find(corners, vertex) - corners.begin()]
+                 : distance(vertex);
+    }
+    return sum / D;
+  }
+
   /// The sampled vertices at which it is no farther from zero than this, ascending.
   [[nodiscard]] std::vector<int> zeros(double within) const {
     std::vector<int> vertices =

@@ -63,6 +63,9 @@ class ContactLaw {
     choose(Eigen::VectorXd::Zero(push.size()), push);
   }
 
+  /// Whether no body is near enough to anything to touch it.
+  [[nodiscard]] bool empty() const { return contacts_.empty(); }
+
   [[nodiscard]] BodyEquations added_to(BodyEquations equations) const {
     std::vector<Eigen::Triplet<double>> entries;
     for (const int i : pressing_) {

@@ -23,10 +23,10 @@ template <int D>
   const BodyEquations laws = bodies.equations();
   ContactLaw law(solver.effort().clock.time(Work::geometry, [&] { return search.find(); }),
                  bodies.rough_resistance(laws), bodies.last_contact());
-  solver.solve_step(solution, use, law.added_to(laws));
+  solver.solve_step(solution, use, law.added_to(laws), !law.empty());
   int solves = 1;
   for (; solves < most_solves && law.revise(solution.rigid_unknowns(), 1e-3 * speed); ++solves) {
-    solver.solve_step(solution, use, law.added_to(laws));
+    solver.solve_step(solution, use, law.added_to(laws), true);
   }
   const Eigen::VectorXd unknowns = solution.rigid_unknowns();
   // The second term is for a body at rest under a load, which creeps while no speed has been seen.

@@ -41,7 +41,7 @@ class Iteration {
               const Patience& patience, Eigen::VectorXd& state, PhaseClock& clock) {
     preconditioner.prepare(system, use, state, clock);
     Outcome outcome;
-    double tolerance = std::max(tolerance_ / patience.strictness, std::min(tolerance_, 1e-9));
+    const double tolerance = std::max(tolerance_ / patience.strictness, std::min(tolerance_, 1e-9));
     ranks_ = system.spaces().ranks;
     std::vector<double> sizes;
     bool rescaled = false;
@@ -66,17 +66,16 @@ class Iteration {
       }
       outcome.first = outcome.iterations == 1 ? sizes.back() : outcome.first;
       outcome.last = sizes.back();
-      if (patience.follows_step && outcome.iterations == 1) {
-        tolerance = std::max(tolerance, std::min(share_of_miss * outcome.first, loosest));
-      }
-      const bool is_small = outcome.last <= tolerance;
+      const double enough =
+          patience.follows_step ? std::max(tolerance, share_of_step_error(sizes)) : tolerance;
+      const bool is_small = outcome.last <= enough;
       if (!is_small && has_stalled(sizes, patience)) {
         break;
       }
       anderson_.update(state, correction_, weights_, ranks_);
       system.spaces().owners.share(state);
       // A long extrapolation from a small correction betrays an error that the preconditioner hardly sees.
-      outcome.converged = is_small && extrapolated_size() <= longest_extrapolation * tolerance;
+      outcome.converged = is_small && extrapolated_size() <= longest_extrapolation * enough;
     }
     preconditioner.judge(outcome.iterations);
     return outcome;
@@ -87,6 +86,16 @@ class Iteration {
   static constexpr double share_of_miss = 0.05;
   static constexpr double loosest = 1e-3;  // since the miss also holds the noise of a wall's corners
   static constexpr double longest_extrapolation = 10;  // in tolerances
+
+  /// The correction at which the iteration's error is small beside the step's. The slower the iteration
+  /// converges, the more a correction understates its error.
+  static double share_of_step_error(const std::vector<double>& sizes) {
+    if (!(sizes.back() < sizes.front())) {
+      return 0;
+    }
+    const double gain = 1 - std::pow(sizes.back() / sizes.front(), 1.0 / (count(sizes) - 1));
+    return gain * gain * std::min(share_of_miss * sizes.front(), loosest);
+  }
 
   static bool has_stalled(const std::vector<double>& sizes, const Patience& patience) {
     const int before = count(sizes) - 1 - patience.window;

@@ -28,15 +28,16 @@ class LevelSolver {
         system_(spaces, scheme.bulk_kernel),
         iteration_(settings.tolerance) {}
 
-  /// The solution comes with its level, its time derivative and a first guess.
-  void solve_step(Solution<D>& solution, FactorUse use, const BodyEquations& bodies) {
+  /// The solution comes with its level, its time derivative and a first guess. A contact turns a
+  /// small error in a velocity into a large one in its force, so near one the tolerance is met in full.
+  void solve_step(Solution<D>& solution, FactorUse use, const BodyEquations& bodies, bool near_contact) {
     set_up(solution, solution.physics().has_convection() ? 1 : 0, bodies);
     Outcome outcome;
     if (may_be_fast_) {
       parallel_copy(solution.state, guess_);
       Patience patience = patience_in_step;
       // Other weights are there to be compared with other codes, digit for digit.
-      patience.follows_step = settings_->tolerance == Settings{}.tolerance &&
+      patience.follows_step = !near_contact && settings_->tolerance == Settings{}.tolerance &&
                               system_.scheme().weights.name() == ScaledWeights::name;
       // Factors that have gone stale get one more try as new ones.
       for (int attempt = 0; attempt < 2 && !outcome.converged; ++attempt) {
