@@ -22,8 +22,8 @@ endif()
 if(GHOSTFLOW_NATIVE)
   target_compile_options(ghostflow_own_options INTERFACE -march=native)
   if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
-    # g++ 12 warns about the deliberately undefined values in its own AVX-512 headers.
-    target_compile_options(ghostflow_own_options INTERFACE -Wno-maybe-uninitialized -Wno-uninitialized)
+    # g++ 12 warns about the deliberately undefined values in its own AVX-512 headers, and about loads that never run.
+    target_compile_options(ghostflow_own_options INTERFACE -Wno-maybe-uninitialized -Wno-uninitialized -Wno-array-bounds)
   endif()
 endif()
 

@@ -83,9 +83,10 @@ void measure_fluid(const gf::Solver<D>& solver, const Scene& scene, const Conver
 
 /// The refinement divides the cells' size and the step.
 template <int D>
-Run simulate(const Scene& scene, double refinement, bool measures_fluid, Log& log) {
+Run simulate(const Scene& scene, double refinement, double tolerance, bool measures_fluid, Log& log) {
   const Conversion<D> to(scene);
   const gf::Settings settings{.time_step = scene.step * to.time / refinement,
+                              .tolerance = tolerance,
                               .on_warning = [&](const std::string& words) { log.warnings.push_back(words); }};
   log.is_accepted = false;
   gf::Solver<D> solver{mesh_of<D>(scene, refinement), problem_of(scene, to), settings};

@@ -15,7 +15,7 @@ namespace laws {
 inline constexpr double small_miss = 0.01;      ///< needs no refinement
 inline constexpr double large_miss = 0.05;      ///< is wrong on the refined mesh, even if it has shrunk
 inline constexpr double least_shrinking = 0.8;  ///< the factor that refinement must bring
-inline constexpr double round_off_miss = 1e-4;  ///< a hundred times the solver's tolerance
+inline constexpr double round_off_miss = 1e-4;  ///< a hundred times the tolerance that its runs are given
 
 struct Law {
   std::string_view name;
@@ -27,9 +27,10 @@ struct Law {
 
 inline Miss miss_of(const Law& law, const Trial& trial, double refinement, Log& log) {
   const auto run = trial.scene.dimension == 2 ? simulate<2> : simulate<3>;
-  Runs runs{.first = run(trial.scene, refinement, !trial.twin, log)};
+  const double tolerance = law.holds_to_round_off ? round_off_miss / 100 : gf::Settings{}.tolerance;
+  Runs runs{.first = run(trial.scene, refinement, tolerance, !trial.twin, log)};
   if (trial.twin) {
-    runs.twin = run(*trial.twin, refinement, false, log);
+    runs.twin = run(*trial.twin, refinement, tolerance, false, log);
   }
   return law.miss(trial, runs);
 }

@@ -1,4 +1,4 @@
-#include <ghostflow/flow/equations/system.hpp>
+#include <ghostflow/flow/equations/system_rows.hpp>
 #include <ghostflow/flow/warnings.hpp>
 
 #include "instances.hpp"

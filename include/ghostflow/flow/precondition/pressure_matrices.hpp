@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <ghostflow/core/parallel.hpp>
 #include <ghostflow/fem/assemble.hpp>
-#include <ghostflow/flow/equations/system.hpp>
+#include <ghostflow/flow/equations/system_rows.hpp>
 #include <ghostflow/forms/volume_terms.hpp>
 #include <ghostflow/forms/wall_terms.hpp>
 #include <vector>

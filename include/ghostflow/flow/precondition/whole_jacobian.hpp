@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <ghostflow/fem/assemble.hpp>
-#include <ghostflow/flow/equations/system.hpp>
+#include <ghostflow/flow/equations/system_rows.hpp>
 #include <ghostflow/flow/precondition/body_border.hpp>
 #include <ghostflow/flow/precondition/factorise.hpp>
 #include <ghostflow/flow/precondition/wall_zone.hpp>
