@@ -98,7 +98,7 @@ struct MapPack {
     }
     Doubles stray{};
     each<D + 1>([&](int i) { stray += (at[i] - guess[i]) * (at[i] - guess[i]); });
-    const Doubles is_doubtful = (from_fold >= 0.25) & (stray <= 1) ? seeking : Doubles{} + 1;
+    const Doubles is_doubtful = ((from_fold >= 0.25) & (stray <= 1)) ? seeking : Doubles{} + 1;
     for (int lane = 0; sum_of_lanes(is_doubtful) > 0 && lane < double_lanes; ++lane) {
       const double trust = seeking[lane] > 0 ? 0 : trust_in_inverse(from_fold[lane], std::sqrt(stray[lane]));
       for (int i = 0; trust < 1 && i <= D; ++i) {

@@ -75,8 +75,9 @@ class NodalMatrix {
   template <int C>
   void subtract(const double* x, double* out) const {
     parallel_for(rows_.size(), 1024, [&](int row) {
-      Eigen::Map<Eigen::Matrix<double, C, 1>>(out + std::ptrdiff_t{C} * rows_.members[row]) -=
-          row_product<C>(matrix_, row, x);
+      double* first = out + std::ptrdiff_t{C} * rows_.members[row];
+      Eigen::Map<Eigen::Matrix<double, C, 1>> target(first);
+      target -= row_product<C>(matrix_, row, x);
     });
   }
 

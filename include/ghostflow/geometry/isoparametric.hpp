@@ -58,6 +58,7 @@ class ShiftVotes {
       return slot_of_[node] < 0 ? Vec<D>(Vec<D>::Zero()) : tallies_[slot_of_[node]].shift();
     };
     std::vector<NodeShift<D>> shifts;
+    shifts.reserve(tallies_.size());
     for (const Tally& own : tallies_) {
       shifts.push_back({own.node, own.shift()});
     }
