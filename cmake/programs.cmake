@@ -51,6 +51,11 @@ if(GHOSTFLOW_BUILD_TESTS AND TARGET fmt::fmt)
   target_link_libraries(ghostflow_own_options INTERFACE fmt::fmt)
 endif()
 
+# Collecting its garbage less often saves g++ a tenth of its time on the tests' large units, for some more memory.
+if(GHOSTFLOW_BUILD_TESTS)
+  target_compile_options(ghostflow_own_options INTERFACE $<$<CXX_COMPILER_ID:GNU>:--param=ggc-min-heapsize=1500000>)
+endif()
+
 # Where the time goes into the compiled solver, the tests' small runs do not repay more.
 set(GHOSTFLOW_LIGHT_OPTIMISATION $<$<BOOL:${GHOSTFLOW_BUILD_TESTS}>:-Og>)
 

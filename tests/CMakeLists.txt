@@ -33,7 +33,7 @@ if(NOT GHOSTFLOW_SANITIZE)
   target_include_directories(sanitized_tests PRIVATE .)
   target_link_libraries(sanitized_tests PRIVATE
                         ghostflow::ghostflow ghostflow_sanitizers lean_sanitizers Catch2::Catch2 ghostflow_test_runner)
-  target_compile_options(sanitized_tests PRIVATE -Og -w)
+  target_compile_options(sanitized_tests PRIVATE -Og -w $<$<CXX_COMPILER_ID:GNU>:--param=ggc-min-heapsize=1500000>)
   add_test(NAME sanitized_subset COMMAND sanitized_tests ${must_run} "[sanitized]")
   set_tests_properties(sanitized_subset PROPERTIES COST 100)
 endif()

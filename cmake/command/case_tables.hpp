@@ -105,7 +105,7 @@ class CaseTables {
     Lengths both = output_.reference ? bodies : Lengths();
     both.insert(both.end(), boundaries.begin(), output_.reference ? boundaries.end() : boundaries.begin());
     gf::detail::ranks_of(solver).on_first([&] {
-      fmt::print("From t = {:g} on, over whole cycles:\n", from);
+      fmt::print("From t = {:g} on, over whole cycles where there are any:\n", from);
       for (const auto& [key, file, names] :
            {std::tuple("bodies", "forces.csv", bodies),
             std::tuple("boundaries", "boundaries.csv", boundaries),
@@ -114,7 +114,7 @@ class CaseTables {
             std::tuple("sections", "sections.csv", sections),
             std::tuple("coefficients", "coefficients.csv", both)}) {
         if (!names.empty()) {
-          print_long_run(figures[key] = long_run_json(output_.folder / file, names, from));
+          print_long_run(file, figures[key] = long_run_json(output_.folder / file, names, from));
         }
       }
     });

@@ -50,8 +50,7 @@ Json report(const std::vector<gf::LoadEstimate<D>>& loads, const gf::Case<D>& jo
   if (!unsettled.empty()) {
     job.on_warning(fmt::format(
         "The three runs do not converge in {}, so such an error bar is only a guess. Start from smaller "
-        "cells{}, "
-        "or take a larger --ratio.",
+        "cells{}, or take a larger --ratio.",
         fmt::join(unsettled, ", "), job.time.steady ? "" : " and steps, take the mean over a longer time"));
   }
   return json;

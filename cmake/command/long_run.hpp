@@ -120,17 +120,19 @@ inline Json long_run_json(const std::filesystem::path& file,
 }
 
 /// The chief figures of a few names.
-inline void print_long_run(const Json& names) {
+inline void print_long_run(std::string_view table, const Json& names) {
   constexpr int most_names = 5;
-  const std::vector<std::string> chief{"fx",         "fy",        "fz",   "torque",        "power",
-                                       "coordinate", "heat_flow", "flux", "mean_pressure", "cx",
-                                       "cy",         "cz"};
+  const std::vector<std::string> chief{
+      "fx", "fy", "fz", "torque", "power", "coordinate", "heat_flow", "carried_heat", "flux", "mean_pressure",
+      "cx", "cy", "cz"};
+  const std::vector<std::string> places{"x", "y", "z"};
+  fmt::print(" In {}:\n", table);
   for (int shown = 0; const auto& [name, columns] : names.items()) {
     if (++shown > most_names) {
       break;
     }
     for (const auto& [title, figures] : columns.items()) {
-      if (gf::detail::contains(chief, title)) {
+      if (gf::detail::contains(table == "markers.csv" ? places : chief, title)) {
         const Json& frequency = figures.at("frequency");
         fmt::print("  {:<22} mean {:<11.5g} amplitude {:<10.4g}{} {}\n", fmt::format("{} {}", name, title),
                    figures.at("mean").get<double>(), figures.at("amplitude").get<double>(),

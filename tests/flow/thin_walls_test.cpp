@@ -166,6 +166,30 @@ TEST_CASE("the noise of a flapping sheet does not grow as the step shrinks") {
   CHECK(noise(8) < 1.5 * noise(1));
 }
 
+TEST_CASE("two sheets that meet end to end have the force of one, with no spike at the junction") {
+  const double half = GENERATE(0.5, 0.8);
+  const auto mesh = gf::box_mesh<2>({-1.2, -1.1}, {1.2, 1.1}, 0.08);
+  const Point end = half * Point(std::cos(0.4), std::sin(0.4));
+  const gf::Motion<2> fall = [](double t) { return Point(0.2 * t * t, -0.5 * t * t); };
+  const auto solver_of = [&](const std::vector<gf::Body<2>>& bodies) {
+    return gf::Solver<2>(
+        mesh,
+        {.fluid = {.viscosity = 0.01}, .boundaries = all_sides(mesh), .bodies = bodies, .start = gf::Rest{}},
+        {.time_step = 0.004, .on_warning = [](const std::string&) {}});
+  };
+  auto one = solver_of({{"whole", gf::sheet({-end, end}), fall}});
+  auto two =
+      solver_of({{"left", gf::sheet({-end, {0, 0}}), fall}, {"right", gf::sheet({{0, 0}, end}), fall}});
+  double miss = 0;
+  for (int step = 0; step < 160; ++step) {
+    one.step();
+    two.step();
+    const Point force = one.load("whole").force;
+    miss = std::max(miss, (two.load("left").force + two.load("right").force - force).norm() / force.norm());
+  }
+  CHECK(miss < 0.02);
+}
+
 TEST_CASE("a round nose whose two sides part puts no spike into short steps") {
   // Under three cells of thickness the nose is cut as a polygon, and does have spikes.
   const double radius = GENERATE(0.17, 0.22);

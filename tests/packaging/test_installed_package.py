@@ -1,3 +1,4 @@
+import re
 import shutil
 
 from source_tree import ROOT
@@ -18,9 +19,11 @@ class InstalledPackage(UserProjectTest):
         left_to_the_library = self.call("nm", "--demangle", "--undefined-only", self.user_build / main)
         self.assertIn("ghostflow::Solver<2>::step()", left_to_the_library)
 
-        # A file that links only the 2D solver still makes a 3D one of its own.
-        spatial = self.folder / "spatial.cpp"
-        spatial.write_text("void step(ghostflow::Solver<3>& solver) { solver.step(); }")
+        # A file that links only the 2D solver keeps the definitions, and so makes a 3D one of its own.
+        empty = self.folder / "empty.cpp"
+        empty.touch()
         flags = self.user_flags()
-        self.call(*flags[: flags.index("-o")], "-c", spatial, "-o", "spatial.o")
-        self.assertIn("Solver<3>::step()", self.call("nm", "--demangle", "--defined-only", "spatial.o"))
+        seen = self.call(*flags[: flags.index("-o")], "-E", "-P", empty)
+        self.assertRegex(seen, r"void Solver<D>::step\(")
+        declared = re.findall(r"extern template class [\w:]*\bSolver<(\d)>", seen)
+        self.assertEqual(declared, ["2"])

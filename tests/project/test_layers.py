@@ -12,6 +12,7 @@ LAYERS = [
     ["material"],
     ["mesh", "shape"],
     ["fem"],
+    ["sampling"],
     ["element", "geometry", "time", "linear"],
     ["cover", "structure", "linear/direct", "linear/incomplete"],
     ["ghost"],

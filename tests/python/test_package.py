@@ -108,6 +108,7 @@ class Package(WithCase):
             solver.drive("disc", velocity=velocity)
             gf.run(solver, 0.05, history)
         assert_allclose(history["disc"].position, [(0.6, 0.5 + 0.002 * step) for step in range(1, 6)])
+        self.assertEqual(list(history), ["disc"])
 
     def test_joints_and_beams_agree_with_a_case_file(self):
         bodies = """
@@ -194,6 +195,7 @@ elastic = { density = 0.1, bending = 0.01, clamped = "start", terms = 4 }
         )
         torque = loads["rotor"].torque[0]
         self.assertLess(abs(torque.value + 4 * math.pi / 3), min(0.01, torque.error))
+        self.assertAlmostEqual(gf.extrapolate([1 + 1, 1 + 1 / 4, 1 + 1 / 16], ratio=2).value, 1)
 
     def test_errors_and_warnings_are_pythons(self):
         mesh, problem = channel(bodies=disc())
@@ -206,7 +208,7 @@ elastic = { density = 0.1, bending = 0.01, clamped = "start", terms = 4 }
                 lambda: gf.Solver(*channel((1, 0, 0)), time_step=1),
                 r'boundaries\["left"\].value is \(1, 0, 0\)',
             ),
-            (lambda: gf.Solver(*channel(("q", 0)), time_step=1), 'has "q"'),
+            (lambda: gf.Solver(*channel(("q", 0)), time_step=1), 'has "q".*into the formula'),
             (lambda: gf.Solver(*channel(lambda x: x[0]), time_step=1), "2 components"),
             (lambda: gf.Solver(mesh, problem, time_step=1).load("dsic"), 'no body "dsic"'),
             (lambda: gf.Solver.from_case(self.case), "case.toml"),

@@ -27,6 +27,33 @@ gf::Solver<2> in_vacuum(const gf::Shape<2>& shape, const gf::Elastic<2>& beam, d
 
 gf::Shape<2> strip() { return gf::sheet({{0, 0}, {1, 0}}); }
 
+TEST_CASE("elastic: a root that ends on a wall or a block makes no contact with it") {
+  const bool has_block = GENERATE(false, true);
+  const double size = GENERATE(0.025, 0.03, 0.04);
+  const auto mesh = gf::box_mesh<2>({0.5, has_block ? -0.2 : 0}, {1.5, 0.8}, size);
+  const auto drag_with = [&](double root) {
+    gf::Problem<2> problem{
+        .fluid = {.viscosity = 0.02},
+        .boundaries = {{"left",
+                        gf::Velocity<2>{[](const Point& x) { return Point(std::max(0.0, x.y()), 0); }}},
+                       {"right", gf::Outflow{}},
+                       {"top", gf::Slip{}},
+                       {"bottom", gf::Velocity<2>{}}},
+        .bodies = {
+            {.name = "flap",
+             .shape = gf::box<2>({0.98, root}, {1.02, 0.5}),
+             .elastic = gf::Elastic<2>{
+                 .young = 2e4, .density = 5, .clamped = gf::Ends::start, .centreline = {{1, 0}, {1, 0.5}}}}}};
+    if (has_block) {
+      problem.bodies.push_back({"block", gf::box<2>({0.8, -1}, {1.2, 0})});
+    }
+    gf::Solver solver(mesh, problem, {.time_step = 0.02});
+    gf::run(solver, 0.06);
+    return solver.load("flap").force.x();
+  };
+  CHECK(drag_with(0) == Approx(drag_with(-0.05)).epsilon(0.05));
+}
+
 TEST_CASE("elastic: Turek and Hron's bar sags under its weight") {
   const auto mesh = gf::box_mesh<2>({0.2, 0.05}, {0.7, 0.3}, 0.015);
   const gf::Elastic<2> bar{.young = 1.4e6,

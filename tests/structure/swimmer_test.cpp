@@ -86,6 +86,25 @@ TEST_CASE("swimmer: with no fluid, a stroke changes neither momentum") {
         Approx(0.45 / (0.36 * std::pow(1 + std::sin(1.8) / 2, 2) + 0.09)).epsilon(1e-3));
 }
 
+TEST_CASE("swimmer: a stroke's spin is taken out in any units") {
+  // A shear has a spin, which is weighed against a moment of inertia that is tiny for a small body.
+  const auto wall_force_with = [](double length) {
+    const gf::VectorField<2> shear([](const Point& x, double t) { return Point(0, x.x() * t * t); });
+    gf::Solver<2> solver(gf::box_mesh<2>({-length, -length}, {length, length}, length / 10),
+                         {.fluid = {.density = 1 / (length * length), .viscosity = 1},
+                          .boundaries = all_sides(pool()),
+                          .bodies = {{.name = "body",
+                                      .shape = gf::ellipsoid<2>({0, 0}, {0.6 * length, 0.3 * length}),
+                                      .dynamics = gf::Dynamics<2>{.density = 1 / (length * length)},
+                                      .stroke = gf::Stroke<2>{.displacement = shear}}},
+                          .equations = gf::Equations::stokes},
+                         {.time_step = 0.1});
+    gf::run(solver, 0.3);
+    return solver.load("left").force.y() / length;
+  };
+  CHECK(wall_force_with(1e-9) == Approx(wall_force_with(1)).epsilon(1e-3));
+}
+
 TEST_CASE("swimmer: with no fluid, a chain keeps its momenta, and its springs keep its energy") {
   auto first = link("a", -0.9, -0.3);
   first.dynamics->velocity = {0.1, 0};
@@ -172,7 +191,30 @@ TEST_CASE("swimmer: a driven joint follows, also after a checkpoint") {
     CHECK(each->joint("head").coordinate == Approx(before.coordinate + 0.08 * before.rate));
   }
   CHECK(resumed.kinematics("tail").position.isApprox(solver.kinematics("tail").position, 1e-5));
-  CHECK_THROWS_WITH(solver.drive("head", {1, 0}), Contains("an angular velocity along its axis"));
+  CHECK_THROWS_WITH(solver.drive("head", {1, 0}), Contains("an angular velocity along the joint's axis"));
+}
+
+TEST_CASE("swimmer: a law that starts with a rate is reported, and another law is refused on resuming") {
+  std::vector<std::string> said;
+  const auto scallop = [&](const std::function<double(double)>& law) {
+    said.clear();
+    return gf::Solver<2>(
+        pool(),
+        {.fluid = {.viscosity = 1},
+         .bodies = {link("left", -0.8, 0),
+                    link("right", 0, 0.8, gf::Joint<2>{.to = "left", .hinge = Point(0, 0), .law = law})},
+         .equations = gf::Equations::none},
+        {.time_step = 0.02, .on_warning = [&](const std::string& words) { said.push_back(words); }});
+  };
+  auto flying = scallop([](double t) { return std::sin(t); });
+  REQUIRE(said.size() == 1);
+  CHECK_THAT(said[0], Contains("starts with the rate 1"));
+  auto eased = scallop([](double t) { return std::pow(std::tanh(t), 2) * std::sin(t); });
+  CHECK(said.empty());
+  gf::run(eased, 0.5);
+  const ScratchFolder folder;
+  gf::save_checkpoint(folder / "saved", eased);
+  CHECK_THROWS_WITH(gf::load_checkpoint(folder / "saved", flying), Contains("its law now gives 0.479"));
 }
 
 TEST_CASE("swimmer: loops and folds are refused with their place") {

@@ -83,6 +83,16 @@ def noise(
     return None if found is None else Noise(*found)
 
 
+def extrapolate(values: Vector, ratio: float, negligible: float = 0) -> Estimate:
+    """An error bar for three results, whose cells and steps shrink by `ratio` from each to the next.
+
+    Changes below `negligible` are not taken for a failure to converge.
+    """
+    if len(column := _column(values, "values")) != 3:
+        raise InputError(f"There are {len(column)} values to extrapolate: give 3, the coarsest first.")
+    return Estimate(*core.extrapolate(column[0], column[1], column[2], ratio, negligible))
+
+
 def converge(
     make_solver: Callable[[float], Solver],
     *,

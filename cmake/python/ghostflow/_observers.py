@@ -234,6 +234,9 @@ class History:
         """That of each step."""
         return np.array(self._times)
 
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._rows)
+
     def __getitem__(self, body: str) -> BodyHistory:
         if body not in self._rows:
             raise KeyError(f"The history has no step of a body {body!r}. It has {list(self._rows)}.")

@@ -109,17 +109,17 @@ class Solver(Wrapper):
         """Changes Δt for the steps to come."""
         self._native.set_time_step(time_step)
 
-    def drive(self, body: str, velocity: Vector | None = None, angular_velocity: Spin | None = None) -> None:
+    def drive(self, name: str, velocity: Vector | None = None, angular_velocity: Spin | None = None) -> None:
         """Gives the velocity that a body has at the end of the next step, and keeps until the next call.
 
         The solver integrates it, and the body's own motion no longer acts. What is left out is zero. A free
         body follows it along its Prescribed freedoms.
         """
-        self._native.drive(body, velocity, angular_velocity)
+        self._native.drive(name, velocity, angular_velocity)
 
-    def push(self, body: str, force: Vector | None = None, torque: Spin | None = None) -> None:
+    def push(self, name: str, force: Vector | None = None, torque: Spin | None = None) -> None:
         """Adds a force and a torque from outside to a free body, until the next call."""
-        self._native.push(body, force, torque)
+        self._native.push(name, force, torque)
 
     def snapshot(self) -> Snapshot:
         """The present state, to come back to."""
@@ -203,9 +203,9 @@ class Solver(Wrapper):
         """The fluid's force on each point of a body's wall_mesh."""
         return self._native.point_loads(name)
 
-    def move_points(self, body: str, places: Points) -> None:
+    def move_points(self, name: str, places: Points) -> None:
         """Gives the places that the points of a body's wall_mesh have at the end of the next step."""
-        self._native.move_points(body, places)
+        self._native.move_points(name, places)
 
     def throughflow(self, where: str | Section) -> Throughflow:
         """What leaves the fluid through a boundary or a wall, or passes through a Section."""

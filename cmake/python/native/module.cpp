@@ -3,7 +3,6 @@
 #include <command/command_line.hpp>
 #include <command/run_case.hpp>
 #include <cstdio>
-#include <cstring>
 #include <exception>
 #include <span>
 
@@ -23,8 +22,7 @@ void translate(const std::exception_ptr& thrown, void* /*payload*/) {
     constexpr std::array kinds{"InputError", "ConvergenceError", "MemoryError", "WriteError", "Error"};
     const nb::object kind =
         nb::module_::import_("ghostflow._errors").attr(kinds[static_cast<int>(gf::detail::kind_of(error))]);
-    const nb::bytes message(error.what(), std::strlen(error.what()));  // a path need not be UTF-8
-    PyErr_SetObject(kind.ptr(), message.attr("decode")("utf-8", "replace").ptr());
+    PyErr_SetObject(kind.ptr(), in_python_words(error.what()).ptr());
   }
 }
 
@@ -44,6 +42,9 @@ void bind_histories(nb::module_& module) {
     const gf::Cycles found = gf::cycles(span_of(signal), span_of(times), {from, scale});
     return nb::make_tuple(found.mean, found.amplitude, found.rms, found.frequency, found.count,
                           found.settled);
+  });
+  module.def("extrapolate", [](double coarse, double middle, double fine, double ratio, double negligible) {
+    return tuple_for(gf::extrapolate({coarse, middle, fine}, ratio, negligible));
   });
   module.def("strouhal", [](const Numbers& signal, const Numbers& times, double length, double speed) {
     return gf::strouhal(span_of(signal), span_of(times), {length, speed});

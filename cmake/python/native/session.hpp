@@ -1,16 +1,44 @@
 #pragma once
 
+#include <array>
 #include <ghostflow/casefile/case.hpp>
 #include <ghostflow/core/team.hpp>
 #include <ghostflow/flow/solve/interruption.hpp>
 #include <memory>
 #include <mutex>
 #include <optional>
+#include <string_view>
 #include <utility>
 
 #include "batched_function.hpp"
 
 namespace python {
+
+/// A message of the library's, with its remedies spelt as in Python.
+inline nb::object in_python_words(std::string message) {
+  using Phrase = std::pair<std::string_view, std::string_view>;
+  constexpr std::array<Phrase, 6> phrases{{
+      {"SmoothBand{.far_field = 1}", "SmoothBand(far_field=1)"},
+      {"Outflow{.damp_backflow = true}", "Outflow(damp_backflow=True)"},
+      {"Rest{}", "Rest()"},
+      {"Settings::wall_speed", "wall_speed"},
+      {"Give other names a value in [parameters]",
+       "Put other names' values into the formula, or in a case file into [parameters]"},
+      {"Give the problem its heat", "Give the problem heat=Heat(...)"},
+  }};
+  for (const auto& [cpp, python] : phrases) {
+    if (const auto at = message.find(cpp); at != std::string::npos) {
+      message.replace(at, cpp.size(), python);
+    }
+  }
+  return nb::bytes(message.data(), message.size())
+      .attr("decode")("utf-8", "replace");  // a path need not be UTF-8
+}
+
+inline nb::tuple tuple_for(const gf::Estimate& estimate) {
+  const auto& [value, error, converges, order, values] = estimate;
+  return nb::make_tuple(value, error, converges, order, tuple_of(values[0], values[1], values[2]));
+}
 
 /// While it lives, Ctrl-C gives up a solve on this thread.
 class Interruptible {
@@ -45,7 +73,7 @@ class Session {
   Session(gf::Case<D> job, nb::handle on_warning) {
     job.on_warning = [warn = share(on_warning)](const std::string& message) {
       const nb::gil_scoped_acquire lock;
-      (*warn)(nb::bytes(message.data(), message.size()).attr("decode")("utf-8", "replace"));
+      (*warn)(in_python_words(message));
     };
     ++epoch();
     unlocked([&] { solver_.emplace(gf::make_solver(job)); });

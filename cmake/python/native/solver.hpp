@@ -251,9 +251,8 @@ void bind_solver(nb::module_& module) {
          unlocked([&] { return gf::converge(make, {end_time, mean_from, ratio}, next_epoch); })) {
       const auto list_of = [](const auto& estimates) {
         nb::list list;
-        for (const auto& [value, error, converges, order, values] : estimates) {
-          list.append(
-              nb::make_tuple(value, error, converges, order, tuple_of(values[0], values[1], values[2])));
+        for (const gf::Estimate& estimate : estimates) {
+          list.append(tuple_for(estimate));
         }
         return list;
       };

@@ -178,8 +178,7 @@ void question_centre(const Entry& entry, const Body<D>& body, Names& doubts) {
   if (pivot && !entry["centre"] && !entry["motion"]["centre"] && has_doubtful_centre<D>(entry["shape"])) {
     doubts.push_back(
         fmt::format("The motion of \"{}\": it turns about ({:g}), the centre of its shape's first part, or "
-                    "the origin of a level set. Give "
-                    "the body a centre on its axis.",
+                    "the origin of a level set. Give the body a centre on its axis.",
                     body.name, fmt::join(pivot->data(), pivot->data() + D, ", ")));
   }
 }

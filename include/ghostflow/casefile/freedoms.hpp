@@ -47,6 +47,12 @@ Joint<D> joint_from(const Entry& entry) {
 
 inline Ends ends_from(const Entry& entry) {
   const Names names{"none", "start", "end", "both"};  // in the order of Ends
+  if (entry && !(entry.is_text() && contains(names, entry.text()))) {
+    entry.refuse(
+        fmt::format("give one of {}. A sheet starts at its first point, and a solid at its left end, or at "
+                    "its foot if it stands upright.",
+                    quoted_list(names)));
+  }
   return static_cast<Ends>(std::ranges::find(names, entry.choice(names, "none")) - names.begin());
 }
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <ghostflow/casefile/entry.hpp>
 #include <ghostflow/casefile/state_formula.hpp>
 #include <optional>
@@ -109,6 +110,23 @@ Heat<D> heat_from(const Entry& root) {
     heat.boundaries.push_back({boundary.key(), heat_condition_from<D>(boundary)});
   }
   return heat;
+}
+
+/// Temperatures in kelvin, in a fluid that starts at the default of 0.
+template <int D>
+void question_heat_start(const Entry& entry, const Heat<D>& heat, Names& doubts) {
+  constexpr double least_in_kelvin = 200;
+  std::optional<double> lowest;
+  for (const auto& [name, condition] : heat.boundaries) {
+    if (condition.temperature) {
+      lowest = std::min(lowest.value_or(HUGE_VAL), (*condition.temperature)(Vec<D>::Zero(), 0));
+    }
+  }
+  if (!entry["start"] && lowest.value_or(0) > least_in_kelvin) {
+    doubts.push_back(entry.placed(fmt::format(
+        "the boundaries have temperatures of {:g} or more, but the fluid starts at 0. Give its start.",
+        lowest.value_or(0))));
+  }
 }
 
 }  // namespace ghostflow::casefile::detail

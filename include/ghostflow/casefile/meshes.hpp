@@ -74,8 +74,7 @@ Mesh<D> file_mesh_from(const Entry& file, const SidePairs& periodic, double coar
   if (halvings < -0.05 || std::abs(halvings - std::round(halvings)) > 0.05) {
     file.refuse(
         fmt::format("its cells can only be halved, which cannot make them {:.4g} times as large. Take a "
-                    "ratio of {:.4g}, or "
-                    "a power of that.",
+                    "ratio of {:.4g}, or a power of that.",
                     coarsening, std::pow(2.0, 1.0 / D)));
   }
   Mesh<D> mesh = read_gmsh<D>(file.path());

@@ -29,6 +29,14 @@ Boundary<D> boundary_from(const Entry& entry) {
     }
     return boundary;
   }
+  if (const Entry pressure = entry["pressure"]) {
+    pressure.refuse(
+        "give a pressure p as a traction, p times the normal into the fluid: traction = [p, 0] on the left.");
+  }
+  if (const Entry temperature = entry["temperature"]) {
+    temperature.refuse(
+        "conditions for heat stand under [heat]. Give it there, as boundary.NAME.temperature.");
+  }
   const Entry kind = entry.one_of({"velocity", "traction", "outflow", "periodic"}, {"damp_backflow"});
   const Entry damping = entry["damp_backflow"];
   if (kind.key() == "traction") {
@@ -178,6 +186,9 @@ Case<D> case_from(Document& document, const CaseOptions& options) {
       body["motion"].refuse(
           fmt::format("its table ends at t = {:g}, before the run does. Lengthen it, or end sooner.", last));
     }
+  }
+  if (problem.heat && !time.steady) {
+    question_heat_start(root["heat"], *problem.heat, doubts);
   }
   // Half of what the leanest run takes.
   const double bytes_per_cell = (method.element == "p1p1" ? 600.0 : 1600.0) / std::max(1, options.ranks);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <exception>
 #include <ghostflow/core/team.hpp>
 #include <vector>
@@ -102,6 +103,25 @@ auto parallel_partials(int size, int grain, const Body& body) {
 
 /// The grain for loops that do a few operations on each entry of a long vector.
 inline constexpr int vector_grain = 8192;
+
+/// The largest value(i) over [0, size), which must not be empty. Infinite if any is not finite.
+template <class Value>
+double parallel_largest(int size, const Value& value) {
+  const auto partials = parallel_partials(size, vector_grain, [&](int begin, int end) {
+    double largest = -HUGE_VAL;
+    double sum = 0;
+#ifdef _OPENMP
+#pragma omp simd reduction(max : largest) reduction(+ : sum)
+#endif
+    for (int i = begin; i < end; ++i) {
+      const double own = value(i);
+      largest = own > largest ? own : largest;
+      sum += own;
+    }
+    return std::isfinite(sum) ? largest : HUGE_VAL;
+  });
+  return *std::max_element(partials.begin(), partials.end());
+}
 
 /// Those of [0, size) for which a quick test holds, ascending.
 template <class Test>

@@ -9,6 +9,7 @@
 #include <ghostflow/flow/checks/heat_reports.hpp>
 #include <ghostflow/flow/checks/leak_report.hpp>
 #include <ghostflow/flow/checks/motion_checks.hpp>
+#include <ghostflow/flow/checks/noise_reports.hpp>
 #include <ghostflow/flow/checks/structure_reports.hpp>
 #include <ghostflow/flow/checks/viscosity_report.hpp>
 #include <ghostflow/flow/checks/wall_reports.hpp>
@@ -75,10 +76,9 @@ class Warnings {
     once(Topic::cell_cap, [&] {
       return fmt::format(
           "At t = {:g} adapt asks for more than the {} cells that it may have, the base mesh's included. So "
-          "all "
-          "its sizes, and with them the gap at which free bodies stop, are {:.2g} times as large as given, "
-          "and "
-          "may grow further. Raise its most_cells if the memory allows, or give larger sizes.",
+          "all its sizes, and with them the gap at which free bodies stop, are {:.2g} times as large as "
+          "given, "
+          "and may grow further. Raise its most_cells if the memory allows, or give larger sizes.",
           time, cap, relief);
     });
   }
@@ -87,10 +87,8 @@ class Warnings {
     once(Topic::shortest_step, [&] {
       return fmt::format(
           "At t = {:g} the step has fallen to {:.3g}, a thousandth of the longest, and still misses its "
-          "error. "
-          "The data may jump there, and the forces then have a spike. Make the data smooth, or allow a "
-          "larger "
-          "error.",
+          "error. The data may jump there, and the forces then have a spike. Make the data smooth, or allow "
+          "a larger error.",
           time, time_step);
     });
   }
@@ -105,7 +103,9 @@ class Warnings {
     boundary_gap,
     hidden_side,
     lost_wall,
+    stray_body,
     cut_beam,
+    flying_start,
     wall_velocity,
     fast_motion,
     drift,
@@ -113,6 +113,7 @@ class Warnings {
     long_step,
     leak,
     corner_noise,
+    round_edge,
     backflow,
     wiggles,
     heat_wiggles,
@@ -201,8 +202,15 @@ void Warnings<D>::check_geometry(const Level<D>& level, double time_step) {
   }
   check_gaps(level);
   once(Topic::thin_part, [&] { return thin_part_report(level.placement); });
+  if (level.physics().has_fluid()) {
+    once(Topic::stray_body, [&] { return stray_body_report(level.placement); });
+  }
   if (time_step > 0) {
     once(Topic::wall_velocity, [&] { return wall_velocity_report(level, time_step); });
+  }
+  for (int i = 0; level.time() == 0 && time_step > 0 && i < count(level.physics().free_bodies); ++i) {
+    once(Topic::flying_start,
+         [&] { return flying_start_report(level.physics(), level.physics().free_bodies[i], time_step); });
   }
 }
 
@@ -236,6 +244,9 @@ void Warnings<D>::check_step(const Solution<D>& flow, double time_step, int step
     once(Topic::leak, [&] { return LeakGauge<D>(flow).report(); });
     for (int body = 0; body < count(peak_loads_); ++body) {
       once(Topic::corner_noise, [&] { return corner_noise_report(flow, body, peak_loads_[body]); });
+      if (flow.level->placement.cover()) {
+        once(Topic::round_edge, [&] { return round_edge_report(flow, body, peak_loads_[body], time_step); });
+      }
     }
   } else {
     check_gaps(*flow.level);

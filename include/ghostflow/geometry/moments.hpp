@@ -2,11 +2,11 @@
 
 #include <cmath>
 #include <ghostflow/core/parallel.hpp>
-#include <ghostflow/geometry/cell_patches.hpp>
 #include <ghostflow/geometry/cutter.hpp>
 #include <ghostflow/mesh/cell_clusters.hpp>
 #include <ghostflow/mesh/halving.hpp>
 #include <ghostflow/mesh/simplex.hpp>
+#include <ghostflow/sampling/cell_patches.hpp>
 #include <ghostflow/shape/body.hpp>
 #include <vector>
 

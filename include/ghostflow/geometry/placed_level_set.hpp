@@ -5,17 +5,17 @@
 #include <ghostflow/core/bend.hpp>
 #include <ghostflow/core/error.hpp>
 #include <ghostflow/core/parallel.hpp>
-#include <ghostflow/geometry/cell_patches.hpp>
-#include <ghostflow/geometry/folds.hpp>
 #include <ghostflow/geometry/neighbourhoods.hpp>
 #include <ghostflow/mesh/covering.hpp>
 #include <ghostflow/mesh/mesh.hpp>
 #include <ghostflow/mesh/simplex.hpp>
+#include <ghostflow/sampling/cell_patches.hpp>
+#include <ghostflow/sampling/unfolding.hpp>
+#include <ghostflow/sampling/vertex_distances.hpp>
 #include <ghostflow/shape/body.hpp>
 #include <iterator>
 #include <map>
 #include <optional>
-#include <set>
 #include <unordered_map>
 #include <utility>
 #include <vector>
@@ -49,7 +49,11 @@ class PlacedLevelSet {
     parallel_for(count(values_), 4096, [&](int slot) { values_[slot] = sample(sampled_.vertex(slot)); });
     settle_level_cells(mesh);
     if (!level_set.is_distance) {
-      measure_distances(mesh);
+      const auto estimate = [&](int vertex) {
+        return distance_to_zero(level_set, pose.to_body(mesh.vertices()[vertex]), time,
+                                size_at(mesh, vertex));
+      };
+      distances_ = vertex_distances(mesh, values_, *this, estimate);
     }
     if (pose.tile) {
       sample_seam(mesh);
@@ -240,28 +244,7 @@ class PlacedLevelSet {
     if (is_flat() || level_set_->was_flat) {
       return;
     }
-    std::map<int, std::optional<WallsSeen<D>>> seen = look_from_vertices();
-    std::set<int> cells;
-    for (const auto& [vertex, walls] : seen) {
-      cells.insert(mesh_->cells_around(vertex).begin(), mesh_->cells_around(vertex).end());
-    }
-    for (const int cell : cells) {
-      if (patches_.contains(cell)) {
-        continue;
-      }
-      Eigen::Matrix<double, D, D + 1> corners;
-      std::array<const WallsSeen<D>*, D + 1> walls{};
-      for (int corner = 0; corner <= D; ++corner) {
-        const int vertex = mesh_->cells()[cell][corner];
-        const auto& found = seen.contains(vertex) ? seen[vertex] : seen[vertex] = look_from(vertex);
-        walls[corner] = found ? &*found : nullptr;
-        corners.col(corner) = pose_.to_body(mesh_->vertices()[vertex]);
-      }
-      if (auto local = std::ranges::count(walls, nullptr) == 0 ? unfolded<D>(corners, walls) : std::nullopt) {
-        patches_.emplace(cell, std::move(*local));
-        add_tips(cell, walls);
-      }
-    }
+    tips_ = Unfolding<D>(*mesh_, *level_set_, pose_, time_).add_patches(bare_vertices_by_wall(), patches_);
   }
 
   /// Points of the rim of a thin solid that unfold() has found.
@@ -411,95 +394,17 @@ class PlacedLevelSet {
     }
   }
 
-  [[nodiscard]] std::optional<WallsSeen<D>> look_from(int vertex) const {
-    return walls_seen(*level_set_, pose_.to_body(mesh_->vertices()[vertex]), time_, size_at(*mesh_, vertex));
-  }
-
-  /// What those within a cell of the wall see, if it is thin.
-  [[nodiscard]] std::map<int, std::optional<WallsSeen<D>>> look_from_vertices() const {
-    const std::vector<int> slots = parallel_select(sampled_.size(), [&](int slot) {
+  /// Those within a cell of the wall that have a cell with no patches.
+  [[nodiscard]] std::vector<int> bare_vertices_by_wall() const {
+    std::vector<int> found = parallel_select(sampled_.size(), [&](int slot) {
       const int vertex = sampled_.vertex(slot);
       const auto cells = mesh_->cells_around(vertex);
       const double gap = std::abs(distances_.empty() ? values_[slot] : distances_[vertex]);
       return !cells.empty() && gap < 3 * mesh_->cell_size(cells[0]) && gap < size_at(*mesh_, vertex) &&
              std::ranges::any_of(cells, [&](int cell) { return !patches_.contains(cell); });
     });
-    std::vector<std::optional<WallsSeen<D>>> found(slots.size());
-    parallel_for(count(slots), 128, [&](int i) { found[i] = look_from(sampled_.vertex(slots[i])); });
-    std::map<int, std::optional<WallsSeen<D>>> seen;
-    for (int i = 0; i < count(slots); ++i) {
-      if (found[i] && found[i]->far) {
-        seen.emplace(sampled_.vertex(slots[i]), found[i]);
-      }
-    }
-    return seen;
-  }
-
-  /// A corner beyond a rim has that for its nearest wall.
-  void add_tips(int cell, const std::array<const WallsSeen<D>*, D + 1>& walls) {
-    const auto is_beside = [](const WallsSeen<D>* own) {
-      return own->far && own->far->normal.dot(own->near.normal) < -0.9;
-    };
-    for (const WallsSeen<D>* own : walls) {
-      // Where the wall only grows thick, the normals stay as they were.
-      const auto goes_on_from = [&](const WallsSeen<D>* other) {
-        return is_beside(other) && (other == own || (!own->far && are_parallel(*own, *other)));
-      };
-      if (std::ranges::none_of(walls, goes_on_from) && part_of(*mesh_).owns(cell)) {
-        tips_.push_back(pose_.to_world(own->near.point - own->near.depth * own->near.normal));
-      }
-    }
-  }
-
-  /// Newton's method towards the zero set, and where that fails or overshoots, the nearest point at which the
-  /// zero set crosses an edge of the mesh.
-  void measure_distances(const Mesh<D>& mesh) {
-    const std::vector<Vec<D>> crossings = part_of(mesh).ranks().gather(edge_crossings(mesh));
-    Vec<D> lower = Vec<D>::Constant(HUGE_VAL);
-    Vec<D> upper = -lower;
-    for (const Vec<D>& crossing : crossings) {
-      lower = lower.cwiseMin(crossing);
-      upper = upper.cwiseMax(crossing);
-    }
-    distances_.resize(values_.size());
-    parallel_for(count(values_), 512, [&](int vertex) {
-      const Vec<D>& x = mesh.vertices()[vertex];
-      const auto found = distance_to_zero(*level_set_, pose_.to_body(x), time_, size_at(mesh, vertex));
-      double squared = std::pow(found.value_or(far_away(mesh)), 2);
-      if ((lower - x).cwiseMax(x - upper).cwiseMax(0.0).squaredNorm() < squared) {
-        for (const Vec<D>& crossing : crossings) {
-          squared = std::min(squared, (crossing - x).squaredNorm());
-        }
-      }
-      distances_[vertex] = values_[vertex] < 0 ? -std::sqrt(squared) : std::sqrt(squared);
-    });
-  }
-
-  [[nodiscard]] std::vector<Vec<D>> edge_crossings(const Mesh<D>& mesh) const {
-    std::vector<std::pair<int, int>> edges;
-    for (int cell = 0; cell < count(mesh.cells()); ++cell) {
-      for (const int wet : mesh.cells()[cell]) {
-        for (const int dry : mesh.cells()[cell]) {
-          if (values_[wet] < 0 && values_[dry] >= 0 && part_of(mesh).owns(cell)) {
-            edges.emplace_back(wet, dry);
-          }
-        }
-      }
-    }
-    std::sort(edges.begin(), edges.end());
-    edges.erase(std::unique(edges.begin(), edges.end()), edges.end());
-    std::vector<Vec<D>> crossings;
-    for (const auto& [wet, dry] : edges) {
-      // By bisection, since a level set that is far from linear misplaces an interpolated zero.
-      Vec<D> step = (mesh.vertices()[dry] - mesh.vertices()[wet]) / 2;
-      Vec<D> x = mesh.vertices()[wet] + step;
-      for (int halving = 0; halving < 24; ++halving) {
-        step /= 2;
-        x += (*this)(x) < 0 ? step : Vec<D>(-step);
-      }
-      crossings.push_back(x);
-    }
-    return crossings;
+    std::ranges::for_each(found, [&](int& slot) { slot = sampled_.vertex(slot); });
+    return found;
   }
 
   const Mesh<D>* mesh_;

@@ -157,8 +157,7 @@ void require_resolved(const Body<D>& body, int index, const BodyLevelSets<D>& le
   if (has_sheet(parts_of(body.shape)) && radius > -1e-3 * size && lies_within(locator, core, 2 * size)) {
     fail(
         "The sheet \"{}\" near {} is no larger than the cells there, of size {:.3g}, at t = {:g}. Refine "
-        "until it "
-        "spans several, for example with refine_near() or with adapt's wall.",
+        "until it spans several, for example with refine_near() or with adapt's wall.",
         body.name, text(core), size, time);
   }
   if (radius > 0 && (radius < size / 2 || greatest < 0) && !locator.cells_at(core).empty()) {

@@ -5,9 +5,9 @@
 #include <ghostflow/core/error.hpp>
 #include <ghostflow/core/parallel.hpp>
 #include <ghostflow/core/vec.hpp>
+#include <ghostflow/ghost/band_growth.hpp>
 #include <ghostflow/ghost/facet_policy.hpp>
 #include <ghostflow/mesh/simplex.hpp>
-#include <utility>
 #include <vector>
 
 namespace ghostflow {
@@ -36,54 +36,23 @@ struct SmoothBand {
   }
 
  private:
-  static constexpr double smallest_factor = 1e-4;
-  static constexpr double full_cells = 1;    ///< how far the full weight reaches
-  static constexpr double fading_cells = 2;  ///< and how far it then takes to vanish
-
   template <int D>
   static FacetChoice band(const FacetInput<D>& input) {
-    const Mesh<D>& mesh = input.mesh;
-    // Growing outward from the wall leaves no island of dry cells, which nothing would determine.
-    std::vector<char> reached(mesh.cells().size());
-    std::vector<int> cells;
-    const auto reach = [&](int cell) {
-      const bool is_new = std::exchange(reached[cell], 1) == 0;
-      if (is_new) {
-        cells.push_back(cell);
-      }
-      return is_new;
-    };
-    const std::vector<int> seeds = detail::parallel_select(detail::count(mesh.cells()), [&](int cell) {
+    const std::vector<int> seeds = detail::parallel_select(detail::count(input.mesh.cells()), [&](int cell) {
       return input.sides[cell] == Side::cut || (input.sides[cell] == Side::fluid && is_near(input, cell));
     });
-    std::for_each(seeds.begin(), seeds.end(), reach);
     FacetChoice choice;
-    std::vector<char> is_done(reached.size());
-    const auto grow_from = [&](int cell) {
-      is_done[cell] = 1;
-      for (const int facet : mesh.cell_facets(cell)) {
-        const int other = detail::neighbour(mesh, cell, facet);
-        const double share = other < 0 || is_done[other] != 0 ? 0 : factor(input, mesh.facets()[facet]);
-        if (share >= smallest_factor) {
-          reach(other);
-          choice.facets.push_back({facet, share, share});
-        }
-      }
-    };
-    int next = 0;
-    do {
-      while (next < detail::count(cells)) {
-        grow_from(cells[next++]);
-      }
-    } while (detail::part_of(mesh).spread(
-        reached, [&](int cell, char by_owner) { return by_owner != 0 && reach(cell); }));
+    detail::grow_band(
+        input.mesh, seeds, [&](const Facet<D>& facet) { return factor(input, facet); },
+        [&](int facet, double share) { choice.facets.push_back({facet, share, share}); });
     return choice;
   }
 
   /// A wall may be near and yet outside the mesh, about to enter.
   template <int D>
   static bool is_near(const FacetInput<D>& input, int cell) {
-    const double reach = (full_cells + fading_cells) * detail::reach_size(input.mesh, cell);
+    const double reach =
+        (detail::band_full_cells + detail::band_fading_cells) * detail::reach_size(input.mesh, cell);
     const auto& vertices = input.mesh.cells()[cell];
     return std::any_of(vertices.begin(), vertices.end(),
                        [&](int v) { return input.level_sets.distance(v) > -reach; });
@@ -97,10 +66,7 @@ struct SmoothBand {
       distance += input.level_sets.distance(vertex) / D;
       travel += (input.local_travel.empty() ? input.travel : input.local_travel[vertex]) / D;
     }
-    const double h =
-        (detail::reach_size(input.mesh, facet.cells[0]) + detail::reach_size(input.mesh, facet.cells[1])) / 2;
-    const double cells_away = std::max(-distance, distance - travel) / h;
-    return detail::fade_out((cells_away - full_cells) / fading_cells);
+    return detail::band_share(input.mesh, facet, distance, travel);
   }
 };
 

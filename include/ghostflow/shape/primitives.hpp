@@ -77,8 +77,10 @@ Shape<D> slab(const Vec<D>& lower, const Vec<D>& upper, const Vec<D>& axis) {
 template <int D>
 Shape<D> box(const Vec<D>& lower, const Vec<D>& upper) {
   if (!lower.allFinite() || !upper.allFinite() || (upper - lower).minCoeff() <= 0) {
-    detail::fail("A box from {} to {} is empty or not finite: give the lower corner first.",
-                 detail::text(lower), detail::text(upper));
+    detail::fail(
+        "A box from {} to {} is empty or not finite: give the lower corner first. For no thickness, take a "
+        "sheet.",
+        detail::text(lower), detail::text(upper));
   }
   const auto slab = [&](int axis) { return detail::slab<D>(lower, upper, Vec<D>::Unit(axis)); };
   Shape<D> shape = slab(0);

@@ -26,6 +26,8 @@ class Beam final : public Flex<2> {
     const bool holds_end = has(elastic.clamped, Ends::end) || has(elastic.pinned, Ends::end);
     anchor_ = holds_start ? 0 : line_.node_at(holds_end ? line_.length : line_.length / 2);
     has_pin_ = has(elastic.pinned, holds_start ? Ends::start : Ends::end);
+    held.insert(held.end(), holds_start ? 1 : 0, line_.nodes.front());
+    held.insert(held.end(), holds_end ? 1 : 0, line_.nodes.back());
     is_taut_ = holds_start && holds_end;
     clamps_far_end_ = is_taut_ && has(elastic.clamped, Ends::end);
     coordinates = terms_ + int{has_pin_} + int{is_taut_};

@@ -77,6 +77,7 @@ class Flex {
   Eigen::VectorXd scales;    ///< of each free coordinate's rate, for a unit of the wall's speed
   Eigen::VectorXd own_mass;  ///< of each, beside that of the points
   std::vector<MassPoint<D>> masses;
+  std::vector<Vec<D>> held;  ///< the points of the shape at which it is fixed to its frame
 };
 
 }  // namespace ghostflow::detail

@@ -72,7 +72,9 @@ class StrokeFlex final : public Flex<D> {
           this->masses[i].mass * cross(arm, Vec<3>(in_space(moved.velocities[i]) + state.rates.head<3>()));
     }
     const Mat<3> keep = is_free_.tail<3>().asDiagonal();
-    state.rates.tail<3>() = -(keep * inertia * keep + Mat<3>::Identity() - keep).inverse() * (keep * spin);
+    // The axes that are not free get a diagonal of the inertia's own size, which depends on the units.
+    const Mat<3> padding = inertia.trace() * (Mat<3>::Identity() - keep);
+    state.rates.tail<3>() = -Mat<3>(keep * inertia * keep + padding).inverse() * (keep * spin);
     if (step.rate > 0) {
       const Vec<3> last = step.last.coordinates.tail<3>();
       const Vec<3> change = (step.time - step.last_time) * (state.rates + step.last.rates).tail<3>() / 2;

@@ -53,6 +53,13 @@ class ModalFlex final : public Flex<D> {
       stiffness_[i] = mode.mass * omega * omega;
       damping_[i] = 2 * mode.damping_ratio * mode.mass * omega;
     }
+    constexpr double held_share = 0.01;  // of each mode's largest displacement
+    for (int point = 0; point < count(points); ++point) {
+      if ((shapes_.template middleRows<D>(D * point) * this->scales.asDiagonal()).cwiseAbs().maxCoeff() <
+          held_share) {
+        this->held.push_back(points[point]);
+      }
+    }
   }
 
   [[nodiscard]] Deformed<D> of_skin(const FlexState& state, double /*time*/,

@@ -137,6 +137,24 @@ TEST_CASE("A change of mesh makes no spike, however short the step") {
   }
 }
 
+TEST_CASE("A change of mesh keeps the added mass of a body that vibrates fast") {
+  const double rate = 3e5;
+  const auto mesh = box(1.25, 0.1);
+  const auto force_with = [&](const std::optional<gf::Adapt>& adapt) {
+    gf::Solver<2> solver(
+        mesh,
+        {.fluid = {.viscosity = 0.008},
+         .boundaries = all_sides(mesh),
+         .bodies = {{"body", gf::transformed<2>(gf::box<2>({-0.5, -0.4}, {0.5, 0.4}), {.angle = -1.785}),
+                     gf::oscillation<2>({.amplitude = {1 / rate, 0}, .frequency = rate / (2 * pi)})}}},
+        {.time_step = 0.04 / rate, .adapt = adapt});
+    gf::run(solver, 0.3 / rate);
+    CHECK((solver.statistics().mesh_changes > 0) == adapt.has_value());
+    return solver.load("body").force.x();
+  };
+  CHECK(force_with(gf::Adapt{.flow = 0.06}) == Approx(force_with({})).epsilon(0.03));
+}
+
 TEST_CASE("A mesh that follows gives the force of a refined corridor") {
   const gf::Problem<2> problem = towed(gf::ball<2>({-0.5, -0.4}, 0.2));
   gf::Solver follows(box(1, 0.2), problem,

@@ -137,6 +137,39 @@ TEST_CASE("corners that make a small load waver are reported, and those in visco
   CHECK_THAT(thin[0], Contains("\"block\" may waver"));
 }
 
+TEST_CASE("a thin round edge that moves in short steps is reported, and a thick or a square one is not") {
+  const auto mesh = gf::box_mesh<2>({-1.3, -1.3}, {1.3, 1.3}, 0.1);
+  const auto is_reported = [&](const gf::Shape<2>& shape, double time_step) {
+    Warnings warnings;
+    gf::Solver<2> solver(mesh,
+                         {.fluid = {.viscosity = 0.02},
+                          .boundaries = all_sides(mesh),
+                          .bodies = {{"blade", shape, gf::rotation<2>({.angular_velocity = 2})}}},
+                         warnings.settings(time_step));
+    gf::run(solver, 10 * time_step);
+    return std::ranges::any_of(warnings.said,
+                               [](const std::string& words) { return Contains("round edge").match(words); });
+  };
+  CHECK(is_reported(gf::capsule<2>({-0.5, 0}, {0.5, 0}, 0.06), 0.004));
+  CHECK_FALSE(is_reported(gf::capsule<2>({-0.5, 0}, {0.5, 0}, 0.06), 0.08));
+  CHECK_FALSE(is_reported(gf::capsule<2>({-0.5, 0}, {0.5, 0}, 0.22), 0.004));
+  CHECK_FALSE(is_reported(gf::box<2>({-0.5, -0.06}, {0.5, 0.06}), 0.004));
+}
+
+TEST_CASE("a free body outside the mesh is reported") {
+  const auto mesh = unit_square(12);
+  Warnings warnings;
+  const gf::Solver<2> solver(mesh,
+                             {.fluid = {.viscosity = 1},
+                              .boundaries = all_sides(mesh),
+                              .bodies = {{.name = "leaf",
+                                          .shape = gf::sheet({{9, 0}, {10, 0}}),
+                                          .dynamics = gf::Dynamics<2>{.density = 1}}}},
+                             warnings.settings(0.1));
+  REQUIRE(warnings.said.size() == 1);
+  CHECK_THAT(warnings.said[0], Contains("\"leaf\" has no wall in the fluid"));
+}
+
 TEST_CASE("a motion that jumps is refused, and one that the step does not resolve is reported") {
   const auto mesh = unit_square(12);
   Warnings warnings;

@@ -71,8 +71,8 @@ class CarryOver {
   [[nodiscard]] const Spaces<D>& spaces() const { return level_->spaces(); }
 
   /// A cell that has changed near a wall must also settle to its wall terms and its penalty. That takes a
-  /// share of the time in which the flow crosses it, however short the step. Infinite if there is no such
-  /// cell.
+  /// share of the time in which the flow crosses it, or in which the data change if that is less, however
+  /// short the step. Infinite if there is no such cell.
   [[nodiscard]] double settling_rate() const {
     constexpr double near_cells = 4;  // as far as the band reaches
     const Mesh<D>& mesh = spaces().mesh;
@@ -90,7 +90,9 @@ class CarryOver {
     }
     size = spaces().ranks.max(size);
     const FlowScales& scales = level_->penalties.scales;
-    return size > 0 ? 2 * (scales.speed + scales.viscosity / size) / size : HUGE_VAL;
+    return size > 0
+               ? 2 * std::max((scales.speed + scales.viscosity / size) / size, level_->speeds.data_rate())
+               : HUGE_VAL;
   }
 
   /// The states, and last the newest one's acceleration.

@@ -6,7 +6,6 @@
 #include <ghostflow/flow/model/outer_boundary.hpp>
 #include <ghostflow/flow/model/spaces.hpp>
 #include <ghostflow/flow/problem/physics.hpp>
-#include <ghostflow/flow/state/loads.hpp>
 #include <ghostflow/flow/state/solution.hpp>
 #include <string>
 
@@ -80,54 +79,6 @@ std::string wiggle_report(const Solution<D>& flow) {
     }
   }
   return {};
-}
-
-/// The flow is singular at a corner, so the load wavers as one passes from cell to cell. That is about the
-/// momentum that a cell there exchanges with the wall. `peak` has the largest force and torque so far.
-template <int D>
-std::string corner_noise_report(const Solution<D>& flow, int body, const Vec<2>& peak) {
-  constexpr double notable_share = 0.05;
-  const Physics<D>& physics = flow.physics();
-  const Spaces<D>& spaces = flow.spaces();
-  const Placement<D>& placement = flow.level->placement;
-  const Pace& pace = flow.level->speeds.paces()[body];
-  const Pose<D>& pose = placement.unsplit.pose(body);
-  if (pace.step_travel == 0 || parts_of(physics.problem.bodies[body].shape).level_sets.size() < 2) {
-    return {};
-  }
-  double radius = 0;
-  double noise = 0;  // for a unit of an edge's length
-  Vec<D> place = Vec<D>::Zero();
-  for (const CutCell<D>& cut : placement.domain.cuts()) {
-    if (cut.walls.empty() || placement.body_of(cut.walls[0]) != body || !spaces.part().owns(cut.cell)) {
-      continue;
-    }
-    const double size = spaces.mesh.cell_size(cut.cell);
-    const Sample<D> at = flow.at(cut.cell, {cut.walls[0].corners[0]}).sample;
-    radius = std::max(radius, (pose.arm(at.position) - centre_arm(physics, body, pose)).norm());
-    const Facet<D>& facet = spaces.mesh.facets()[spaces.mesh.cell_facets(cut.cell)[0]];
-    const double past_wall = size * (at.velocity_gradient + at.velocity_gradient.transpose()).norm();
-    // The factors are those seen on spinning and oscillating blocks.
-    const double here =
-        physics.density() * past_wall * (0.05 * physics.viscosity() + 0.15 * pace.across * size);
-    if (here > noise && pace.across > pace.velocity.rate() * size &&
-        placement.level_sets().corner_distance(facet, body) < size) {
-      noise = here;
-      place = at.position;
-    }
-  }
-  radius = spaces.ranks.max(radius);
-  const double share = noise * std::pow(radius, D - 2) / std::max(peak[0], peak[1] / radius);
-  // With no flow past the wall, both are round-off.
-  const double least =
-      1e-3 * physics.density() * pace.across * (physics.viscosity() + pace.across * spaces.smallest_cell);
-  if (noise <= least || share <= notable_share) {
-    return {};
-  }
-  return fmt::format(
-      "At t = {:g} the load on \"{}\" may waver by {:.0f}% of its peak, as the corner near {} passes through "
-      "cells that are too large for the flow round it. Refine along its path, or round it off.",
-      placement.time, physics.problem.bodies[body].name, 100 * std::min(share, 1.0), text(place));
 }
 
 /// Where no side holds the fluid, steady Stokes flow carries all of it along with a body that moves. With

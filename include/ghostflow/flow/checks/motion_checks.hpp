@@ -149,8 +149,7 @@ std::string vibration_report(const Level<D>& level, int index, double end) {
   }
   return fmt::format(
       "Between t = {:g} and {:g} the body \"{}\" goes to and fro within {} steps or fewer, so its force is "
-      "far "
-      "off. Take at least 20 steps in each period of its motion.",
+      "far off. Take at least 20 steps in each period of its motion.",
       from, end, body.name, steps);
 }
 

@@ -1,7 +1,10 @@
 #pragma once
 
 #include <fmt/format.h>
+#include <algorithm>
+#include <cmath>
 #include <ghostflow/flow/level/placement.hpp>
+#include <ghostflow/mesh/closest_point.hpp>
 #include <string>
 
 namespace ghostflow::detail {
@@ -28,6 +31,33 @@ std::string weight_report(const Physics<D>& physics, int index) {
   return {};
 }
 
+/// A joint that moves from the start on gives a free tree of bodies a momentum, since the root starts with
+/// its own velocity. The drift that follows would pass for swimming, unless viscosity ends it at once.
+template <int D>
+std::string flying_start_report(const Physics<D>& physics, const FreeBody<D>& free, double time_step) {
+  constexpr double notable_drift = 0.05;  // of the link's size
+  if (!free.mechanism || free.unknowns.empty()) {
+    return {};
+  }
+  for (const Link<D>& link : free.mechanism->links) {
+    const double rate = link.joint.law ? derivative(*link.joint.law, 0.0, time_step) : 0;
+    // A rate that a step doubles is no head start.
+    if (rate == 0 || 2 * std::abs(rate) < std::abs(derivative(*link.joint.law, time_step, time_step))) {
+      continue;
+    }
+    double mass = physics.density() * std::pow(link.reach, D);
+    std::ranges::for_each(link.masses, [&](const MassPoint<D>& point) { mass += point.mass; });
+    const double drag = physics.has_fluid() ? physics.density() * free.rough_drag(physics.viscosity()) : 0;
+    if (mass * std::abs(rate) * link.lever() > notable_drift * link.reach * drag) {
+      return fmt::format(
+          "The joint of \"{}\" starts with the rate {:.3g}, so the free bodies that it joins start with a "
+          "momentum, and drift. To start them from rest, ease the law in, as by a factor of tanh(t)^2.",
+          physics.problem.bodies[link.body].name, rate);
+    }
+  }
+  return {};
+}
+
 /// A solid beam is known only as far as the mesh reaches.
 template <int D>
 std::string cut_beam_report(const Placement<D>& placement) {
@@ -47,7 +77,7 @@ std::string cut_beam_report(const Placement<D>& placement) {
           return fmt::format(
               "The beam \"{}\" reaches out of the mesh near {}, and is taken to end there. If all of it "
               "should bend, let the mesh hold it.",
-              body.name, text(x));
+              body.name, text(closest_point(mesh, mesh.facets()[facet], x)));
         }
       }
     }

@@ -34,8 +34,8 @@ std::string least_shear_report(const Solution<D>& flow) {
              ? ""
              : fmt::format(
                    "At t = {:g} the flow's shear rate is about {:.2g}, so the power law's least_shear_rate "
-                   "of "
-                   "{:g} changes its stresses by about {:.2g}%. Give a least_shear_rate of {:.1g} or less.",
+                   "of {:g} changes its stresses by about {:.2g}%. Give a least_shear_rate of {:.1g} or "
+                   "less.",
                    flow.level->time(), rate, law->least_rate, 100 * miss, rate / 100);
 }
 

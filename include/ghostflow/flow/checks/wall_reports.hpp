@@ -38,8 +38,7 @@ std::string thin_part_report(const Placement<D>& placement) {
   if (is_parted) {
     return fmt::format(
         "At t = {:g} the cells, of size {:.3g}, miss a part of \"{}\" near {}, which is {:.3g} thick and not "
-        "much "
-        "wider. The fluid does not feel it. Refine there to about that thickness.",
+        "much wider. The fluid does not feel it. Refine there to about that thickness.",
         placement.time, part->cell_size, bodies[part->body].name, text(part->position), part->thickness);
   }
   return fmt::format(
@@ -184,18 +183,25 @@ std::string hidden_side_report(const Placement<D>& placement) {
   return {};
 }
 
-/// Where a body loses walls to the mesh's sides, so that its load is not all that was meant.
+/// How many each body has, over all ranks.
 template <int D>
-std::string lost_wall_report(const Placement<D>& placement) {
-  const Physics<D>& physics = placement.physics();
-  const auto& bodies = physics.users_problem.bodies;
-  std::vector<double> pieces(bodies.size());
+std::vector<double> wall_pieces(const Placement<D>& placement) {
+  std::vector<double> pieces(placement.physics().problem.bodies.size());
   for (const CutCell<D>& cut : placement.domain.cuts()) {
     for (const WallPiece<D>& piece : cut.walls) {
       ++pieces[placement.body_of(piece)];
     }
   }
   placement.spaces().ranks.add_up(pieces);
+  return pieces;
+}
+
+/// Where a body loses walls to the mesh's sides, so that its load is not all that was meant.
+template <int D>
+std::string lost_wall_report(const Placement<D>& placement) {
+  const Physics<D>& physics = placement.physics();
+  const auto& bodies = physics.users_problem.bodies;
+  const std::vector<double> pieces = wall_pieces(placement);
   for (const FlushSide<D>& side : physics.flush_sides.kept) {
     if (side.opens() && pieces[side.body] == 0) {
       return fmt::format(
@@ -210,6 +216,23 @@ std::string lost_wall_report(const Placement<D>& placement) {
         "condition then holds, and the body's load lacks that wall's. Let the mesh reach beyond all the "
         "body's path.",
         bodies[left[0].body].name, text(left[0].point));
+  }
+  return {};
+}
+
+/// Where free bodies have no wall in the fluid, and so move as in a vacuum.
+template <int D>
+std::string stray_body_report(const Placement<D>& placement) {
+  const Physics<D>& physics = placement.physics();
+  const std::vector<double> pieces = wall_pieces(placement);
+  for (const FreeBody<D>& free : physics.free_bodies) {
+    if (!free.unknowns.empty() &&
+        std::ranges::all_of(free.bodies, [&](int body) { return pieces[body] == 0; })) {
+      return fmt::format(
+          "At t = {:g} the free body \"{}\" has no wall in the fluid, so it feels no drag. It lies outside "
+          "the mesh, or within another body. Let the mesh hold all its path.",
+          placement.time, physics.problem.bodies[free.body].name);
+    }
   }
   return {};
 }

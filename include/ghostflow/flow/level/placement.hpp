@@ -212,8 +212,7 @@ CutGeometry<D> Placement<D>::first_geometry() {
       fail(
           "The body \"{}\" is a sheet or has one, and with these policies fluid would pass through it. Take "
           "TaylorHood elements, Isoparametric or Linear geometry, ScaledWeights, and SmoothBand with no "
-          "far_field. "
-          "Or give the body a thickness of three cells.",
+          "far_field. Or give the body a thickness of three cells.",
           body.name);
     }
     wet_parts_ = std::make_shared<const WetParts<D>>(unsplit);

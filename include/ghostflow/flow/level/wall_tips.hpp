@@ -5,12 +5,14 @@
 #include <ghostflow/flow/level/nearby_walls.hpp>
 #include <ghostflow/flow/level/placement.hpp>
 #include <iterator>
+#include <span>
 #include <utility>
 #include <vector>
 
 namespace ghostflow::detail {
 
-/// The corners of all bodies, and the smooth rims and round noses of thin ones.
+/// The corners of all bodies, and the smooth rims and round noses of thin ones. An end that lies on another
+/// wall, as at a joint or a root, is no tip: the two sides stay apart there.
 template <int D>
 class WallTips {
  public:
@@ -50,13 +52,24 @@ class WallTips {
     const BodyLevelSets<D>& level_sets = placement.level_sets();
     const Vec<D> x = AffineMap<D>(level_sets.mesh(), cell).position(at);
     double found = 0;
-    for (const int body : level_sets.bodies_near(level_sets.mesh().cells()[cell][0])) {
-      double own = rule(level_sets.corner_distance(cell, at, body) / size, HUGE_VAL);
+    const auto& near = level_sets.bodies_near(level_sets.mesh().cells()[cell][0]);
+    for (const int body : near) {
+      const double from_corner = level_sets.corner_distance(cell, at, body) / size;
+      double own = rule(from_corner, HUGE_VAL);
+      if (own > 0 && (near.size() > 1 || has_roots(body) || beyond_sides(x) > -farthest_cells * size)) {
+        own = rule(from_corner + farthest_cells * burial(body, nearest_corner(body, x, size), size, near),
+                   HUGE_VAL);
+      }
       const Vec<D> place = in_tile(x, body);
       for (const Rim& rim : rims_) {
         if (const double squared = (rim.point - place).squaredNorm();
             rim.body == body && squared < std::pow(farthest_cells * size, 2)) {
-          own = std::max(own, rim.share * rule(std::sqrt(squared) / size, rim.bluntest));
+          const auto strength = [&](double further) {
+            return rim.share * rule(std::sqrt(squared) / size + further, rim.bluntest);
+          };
+          const bool may_be_buried = near.size() > 1 && strength(0) > own;
+          own = std::max(own,
+                         strength(may_be_buried ? farthest_cells * burial(body, rim.point, size, near) : 0));
         }
       }
       found = std::max(found, walls_->motion_of(body, size) * own);
@@ -80,6 +93,61 @@ class WallTips {
   [[nodiscard]] Vec<D> in_tile(const Vec<D>& x, int body) const {
     const Pose<D>& pose = placement.level_sets().pose(body);
     return pose.pivot + pose.displacement + pose.arm(x);
+  }
+
+  [[nodiscard]] const Shape<D>& shape_of(int body) const {
+    return shape_in(placement.physics().problem.bodies[body], placement.unsplit.pose(body));
+  }
+
+  /// Whether it may have a sheet that ends on its own solid.
+  [[nodiscard]] bool has_roots(int body) const {
+    return has_sheet(parts_of(shape_of(body))) && has_solid(parts_of(shape_of(body)));
+  }
+
+  /// The signed distance from the mesh's bounding box, but for its periodic sides.
+  [[nodiscard]] double beyond_sides(const Vec<D>& x) const {
+    const Mesh<D>& mesh = placement.discretisation().spaces.whole_mesh;
+    double most = -HUGE_VAL;
+    for (int axis = 0; axis < D; ++axis) {
+      const auto repeats = [&](const Vec<D>& period) { return std::abs(period[axis]) > 0.1 * period.norm(); };
+      if (std::ranges::none_of(periods_of(mesh), repeats)) {
+        most = std::max({most, mesh.lower()[axis] - x[axis], x[axis] - mesh.upper()[axis]});
+      }
+    }
+    return most;
+  }
+
+  [[nodiscard]] Vec<D> nearest_corner(int body, const Vec<D>& x, double size) const {
+    const ShapeParts<D>& parts = parts_of(shape_of(body));
+    const auto distance = [&](const Vec<D>& point) {
+      const Vec<D> own = placement.unsplit.pose(body).to_body(point);
+      return parts.tree.corner_distance([&](int i) {
+        return distance_to_zero(parts.level_sets[i], own, placement.time, size).value_or(1e3 * size);
+      });
+    };
+    const double here = distance(x);
+    const Vec<D> away = Vec<D>::NullaryExpr(
+        [&](Eigen::Index axis) { return distance(x + 1e-4 * size * Vec<D>::Unit(axis)) - here; });
+    return away.allFinite() ? Vec<D>(x - here * away.normalized()) : x;
+  }
+
+  /// 1 for an end of a body that lies on or in one of the others or a side of the mesh, or for a sheet's on
+  /// its own solid. It falls to 0 before the gap at which free bodies stop.
+  [[nodiscard]] double burial(int body, const Vec<D>& end, double size, std::span<const int> near) const {
+    const auto at = [&](int index) { return placement.unsplit.pose(index).to_body(end); };
+    double depth = beyond_sides(end);
+    for (const int other : near) {
+      if (other != body) {
+        depth = std::max(depth, signed_distance(shape_of(other), at(other), placement.time, size));
+      }
+    }
+    const auto holds_end = [&](const LevelSet<D>& own) {
+      return own.sheet && own(at(body), placement.time) > -0.01 * size;
+    };
+    if (has_roots(body) && std::ranges::any_of(parts_of(shape_of(body)).level_sets, holds_end)) {
+      depth = std::max(depth, solid_depth(shape_of(body), at(body), placement.time, size));
+    }
+    return fade_out((-depth / size - 0.1) / 0.3);
   }
 
   /// Where the wall is so curved that the bands behind it meet, the sides part at its centre of curvature.

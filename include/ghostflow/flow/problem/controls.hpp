@@ -36,8 +36,10 @@ class Controls {
   void push(const Physics<D>& physics, int body, const Rigid& load) {
     const std::string& name = physics.problem.bodies[body].name;
     if (physics.problem.bodies[body].joint) {
-      fail("The body \"{}\" hangs on a joint, and cannot be pushed. Give its dynamics a force instead.",
-           name);
+      fail(
+          "The body \"{}\" hangs on a joint, and cannot be pushed. Give its dynamics a force or a torque, as "
+          "a function that reads your latest value.",
+          name);
     }
     if (physics.free_body(body) == nullptr || physics.free_body(body)->unknowns.empty()) {
       fail("The body \"{}\" is not free, so no force moves it. Give it dynamics, or drive() it.", name);
@@ -164,12 +166,17 @@ class Controls {
     const Vec<3> none = Vec<3>::Zero();
     const Rigid unit = joint.slider ? rigid(Vec<3>(in_space(*joint.slider).normalized()), none)
                                     : rigid(none, Vec<3>(joint.axis.normalized()));
-    require_finite(fmt::format("The velocity that drives \"{}\"", name), velocity);
-    if (!joint.law || (velocity - unit.dot(velocity) * unit).norm() > 1e-9 * velocity.norm()) {
+    require_finite_motion(name, velocity);
+    if (!joint.law) {
       fail(
-          "The body \"{}\" hangs on a joint, which alone can be driven. Give that a law, such as 0, and then "
-          "only "
-          "{} along its axis.",
+          "The body \"{}\" hangs on a joint that has no law, so forces move it. To drive it, give the joint "
+          "a law, such as 0.",
+          name);
+    }
+    if ((velocity - unit.dot(velocity) * unit).norm() > 1e-9 * velocity.norm()) {
+      fail(
+          "The body \"{}\" hangs on a joint, which alone can be driven. Give it only {} along the joint's "
+          "axis.",
           name, joint.slider ? "a velocity" : "an angular velocity");
     }
     const Course::Knot first{now, (*joint.law)(now)*Rigid::Unit(0),
@@ -178,9 +185,15 @@ class Controls {
         unit.dot(velocity) * Rigid::Unit(0);
   }
 
+  static void require_finite_motion(const std::string& name, const Rigid& velocity) {
+    require_finite(fmt::format("The velocity that drives \"{}\"", name), Vec<D>(velocity.head<D>()));
+    require_finite(fmt::format("The angular velocity that drives \"{}\"", name),
+                   spin_of<D>(velocity.tail<3>()));
+  }
+
   static void require_drivable(const Physics<D>& physics, int body, const Rigid& velocity) {
     const Body<D>& given = physics.problem.bodies[body];
-    require_finite(fmt::format("The velocity that drives \"{}\"", given.name), velocity);
+    require_finite_motion(given.name, velocity);
     if (given.wall_velocity) {
       fail("The wall_velocity of \"{}\" would not follow drive(). Leave it out, or give the body a motion.",
            given.name);
@@ -190,8 +203,7 @@ class Controls {
       if (velocity[i] != 0 && !std::holds_alternative<Prescribed>(free->freedoms[i])) {
         fail(
             "The free body \"{}\" cannot be driven {} {}, where it is not Prescribed. Make it so, or push() "
-            "it "
-            "with a force.",
+            "it with a force.",
             given.name, i < 3 ? "along" : "about", "xyz"[i % 3]);
       }
     }

@@ -21,6 +21,11 @@ struct Link {
     return (joint.slider ? in_space(*joint.slider) : joint.axis).normalized();
   }
 
+  /// About how far its wall moves for a unit of its joint's coordinate.
+  [[nodiscard]] double lever() const {
+    return joint.hinge ? reach + (in_space(*joint.hinge) - centre).norm() : 1;
+  }
+
   int body = 0;
   int parent = -1;  ///< an earlier link, or the frame
   Joint<D> joint{};

@@ -126,7 +126,13 @@ void validate(const Problem<D>& problem, const Mesh<D>& mesh, bool steady) {
   }
   validate_heat(problem, steady);
   for (int i = 0; problem.heat && i < count(problem.heat->boundaries); ++i) {
-    require_boundary(mesh, problem.heat->boundaries[i].name);
+    const std::string& name = problem.heat->boundaries[i].name;
+    if (std::ranges::count(problem.bodies, name, &Body<D>::name) > 0) {
+      fail(
+          "The heat has a condition for the boundary \"{}\", but that is a body. Give the body its own heat.",
+          name);
+    }
+    require_boundary(mesh, name);
   }
   if (steady && problem.equations == Equations::none) {
     fail("With no equations for the fluid there is no steady flow to solve. Step in time.");

@@ -61,8 +61,11 @@ template <int D>
 void validate_dynamics(const Body<D>& body, const Dynamics<D>& dynamics, bool steady) {
   const auto of_body = [&](const char* what) { return fmt::format("The {} of \"{}\"", what, body.name); };
   if (dynamics.density.has_value() == dynamics.mass.has_value()) {
-    fail("The free body \"{}\" has {}. Give one of them.", body.name,
-         dynamics.mass ? "both a density and a mass" : "neither a density nor a mass");
+    fail("The free body \"{}\" has {}. Give one of them.{}", body.name,
+         dynamics.mass ? "both a density and a mass" : "neither a density nor a mass",
+         dynamics.sheet_density
+             ? " A sheet alone takes the density: sheet_density is for the fins of a solid."
+             : "");
   }
   require_positive(of_body("density"), dynamics.density.value_or(1));
   require_positive(of_body("sheet_density"), dynamics.sheet_density.value_or(1));
@@ -70,8 +73,7 @@ void validate_dynamics(const Body<D>& body, const Dynamics<D>& dynamics, bool st
       (dynamics.mass || !has_sheet(parts_of(body.shape)) || !has_solid(parts_of(body.shape)))) {
     fail(
         "The free body \"{}\" has a sheet_density, which is for sheets on a solid that has a density. Leave "
-        "it out: "
-        "the density of a sheet alone is its mass for each area.",
+        "it out: the density of a sheet alone is its mass for each area.",
         body.name);
   }
   require_positive(of_body("mass"), dynamics.mass.value_or(1));
@@ -89,8 +91,7 @@ void validate_dynamics(const Body<D>& body, const Dynamics<D>& dynamics, bool st
   if (steady && (dynamics.force.depends_on_state() || dynamics.torque.depends_on_state())) {
     fail(
         "The force or torque on \"{}\" depends on its state, which steady flow cannot follow. Step in time, "
-        "or "
-        "give a linear damping as a Spring.",
+        "or give a linear damping as a Spring.",
         body.name);
   }
   validate_freedoms(body, dynamics, steady);

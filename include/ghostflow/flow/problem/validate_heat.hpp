@@ -47,14 +47,14 @@ void validate_heat(const Problem<D>& problem, bool steady) {
           "The body \"{}\" has heat, but the fluid has none. Give the problem its heat, with a conductivity.",
           body.name);
     }
-    validate(*body.heat, body.name);
-    is_held = is_held || body.heat->temperature || body.heat->exchange;
     if (conducts(body) && (has_sheet(parts_of(body.shape)) || body.stroke || changes_shape(body))) {
       fail(
           "The body \"{}\" conducts, which cannot be combined with a sheet, a stroke or a level set that "
           "changes with time. Give it a temperature, a flux or an exchange.",
           body.name);
     }
+    validate(*body.heat, body.name);
+    is_held = is_held || body.heat->temperature || body.heat->exchange;
   }
   if (!problem.heat) {
     return;

@@ -6,6 +6,7 @@
 #include <ghostflow/flow/model/spaces.hpp>
 #include <ghostflow/flow/problem/free_body.hpp>
 #include <ghostflow/flow/problem/physics.hpp>
+#include <ghostflow/flow/rigid/frame_law.hpp>
 #include <ghostflow/flow/rigid/mechanism_step.hpp>
 #include <ghostflow/flow/state/body_state.hpp>
 #include <ghostflow/flow/state/history.hpp>
@@ -66,6 +67,7 @@ class BodyStep {
       Prediction& next = predictions_.emplace_back();
       next.state = predicted[i];
       require_no_jump(physics.free_bodies[i], time_step, predicted[i]);
+      require_same_laws(physics.free_bodies[i], predicted[i]);
       BodyState blank;
       add_mechanism(physics.free_bodies[i], at_rest(physics.free_bodies[i], blank, time_step), false, next);
     }
@@ -144,8 +146,8 @@ class BodyStep {
         state.coordinates[component] += rate_ > 0 ? scale * unknowns[index] / rate_ : 0;
         state.contact[component] = physics_->density() * push[index] / scale;
       }
-      state.orientation = turned(predicted, state.coordinates);
-      state.momentum = momentum(free, predicted, state.velocity);
+      state.orientation = orientation_after(predicted, state.coordinates);
+      state.momentum = momentum_of(free, predicted, state.velocity);
       if (const auto& mechanism = predictions_[i].mechanism) {
         mechanism->correct(unknowns.segment(free.first_unknown, free.width), state);
       }
@@ -161,12 +163,7 @@ class BodyStep {
       if (!free.feels_its_state()) {
         continue;
       }
-      const BodyState& predicted = predictions_[i].state;
-      Rigid miss = given_load(free, states[i]) - given_load(free, predicted);
-      for (const RigidUnknown& unknown : free.unknowns) {
-        miss -= given_slope(free, predicted, unknown.component) *
-                (states[i].velocity - predicted.velocity)[unknown.component];
-      }
+      const Rigid miss = frame_law(free).nonlinear_load(predictions_[i].state, states[i]);
       const double resistance = rate_ * (free.mass + physics_->density() * std::abs(free.volume)) +
                                 physics_->density() * free.rough_drag(physics_->viscosity());
       for (const auto& [component, index, scale] : free.unknowns) {
@@ -174,8 +171,7 @@ class BodyStep {
             0.05 * resistance * std::max(speed, std::abs(states[i].velocity[component]) / scale)) {
           fail<ConvergenceError>(
               "At t = {:g} the outside force or torque on \"{}\" changes its slope too much within one step. "
-              "Take "
-              "shorter steps, or make it smoother.",
+              "Take shorter steps, or make it smoother.",
               time_, physics_->problem.bodies[free.body].name);
         }
       }
@@ -189,27 +185,6 @@ class BodyStep {
     Rigid earlier_momenta = Rigid::Zero();  ///< their part of the momentum's derivative
     std::optional<MechanismStep<D>> mechanism{};
   };
-
-  struct Law {
-    Mat<6> matrix = Mat<6>::Zero();
-    Rigid load = Rigid::Zero();
-  };
-
-  /// Turning by each step's share of ∫ ω is of second order, also where the axis changes.
-  static Eigen::Quaterniond turned(const BodyState& from, const Rigid& coordinates) {
-    return (quaternion_of((coordinates - from.coordinates).tail<3>()) * from.orientation).normalized();
-  }
-
-  static Vec<3> arm_to(const Vec<3>& point, const FreeBody<D>& free, const BodyState& state) {
-    return state.orientation * (point - free.centre);
-  }
-
-  static Rigid momentum(const FreeBody<D>& free, const BodyState& state, const Rigid& velocity) {
-    const Vec<3> spin = velocity.tail<3>();
-    const Vec<3> of_mass = velocity.head<3>() + cross(spin, arm_to(free.centre_of_mass, free, state));
-    return rigid(Vec<3>(free.mass * of_mass),
-                 state.orientation * Vec<3>(free.inertia * (state.orientation.conjugate() * spin)));
-  }
 
   /// With no past, and room in the state for its mechanism.
   [[nodiscard]] StepPast at_rest(const FreeBody<D>& free, BodyState& state, double time_step) const {
@@ -242,7 +217,7 @@ class BodyStep {
     if (prescribes) {
       prescribe_inner(*physics_, *free.mechanism, past, next.state);
     }
-    next.mechanism.emplace(*physics_, free, next.state, std::move(past));
+    next.mechanism.emplace(*physics_, free, mesh_tile_, next.state, std::move(past));
   }
 
   /// Sets the components that forces do not move, and the orientation.
@@ -264,7 +239,7 @@ class BodyStep {
     }
     next.state.orientation = std::all_of(free.freedoms.begin() + 3, free.freedoms.end(), is_prescribed)
                                  ? quaternion_of(coordinates.tail<3>())
-                                 : turned(next.last, next.state.coordinates);
+                                 : orientation_after(next.last, next.state.coordinates);
   }
 
   /// A freedom that has since been fixed or prescribed would put the body elsewhere at once.
@@ -277,6 +252,22 @@ class BodyStep {
           "At its time, t = {:g}, \"{}\" stood elsewhere than its fixed or prescribed freedoms now put it. "
           "Go on with the same freedoms, or start a new run.",
           time_, physics_->problem.bodies[free.body].name);
+    }
+  }
+
+  /// The same for a joint whose law has changed.
+  void require_same_laws(const FreeBody<D>& free, const BodyState& state) const {
+    for (int index = 0; free.mechanism && index < count(free.mechanism->links); ++index) {
+      const Link<D>& link = free.mechanism->links[index];
+      if (const auto& law = link.joint.law; law && !physics_->joint_courses.contains(link.body)) {
+        const double saved = InnerParts<D>{*free.mechanism}.coordinates(state)[link.coordinate];
+        if (std::abs((*law)(time_)-saved) * link.lever() > 0.01 * spaces_->smallest_cell) {
+          fail(
+              "At its time, t = {:g}, the joint of \"{}\" stood at {:g}, and its law now gives {:g}. Go on "
+              "with a law that passes through the old value, or start a new run.",
+              time_, physics_->problem.bodies[link.body].name, saved, (*law)(time_));
+        }
+      }
     }
   }
 
@@ -316,93 +307,14 @@ class BodyStep {
     }
   }
 
-  /// On a unit of the body's mass, and about its centre. What the force's variation adds to its value at the
-  /// centre of mass is that of a uniform body.
-  [[nodiscard]] Rigid body_force_on(const FreeBody<D>& free, const BodyState& state) const {
-    const Mesh<D>& mesh = spaces_->mesh;
-    const Tile<D> tile(periods_of(mesh), (mesh.lower() + mesh.upper()) / 2);
-    const auto force_at = [&](const Vec<3>& point) {
-      const Vec<D> x =
-          (free.centre + state.coordinates.head<3>() + arm_to(point, free, state)).template head<D>();
-      return acting_at(
-          arm_to(point, free, state),
-          in_space(checked_value(*physics_->problem.body_force, tile.wrap(x), time_, "body force")));
-    };
-    Rigid load = force_at(free.centre_of_mass);
-    const Rigid at_centroid = free.mean_rule.empty() ? load : force_at(free.centroid);
-    for (const auto& [point, weight] : free.mean_rule) {
-      load += weight * (force_at(point) - at_centroid);
-    }
-    return load;
-  }
-
-  [[nodiscard]] Rigid given_load(const FreeBody<D>& free, const BodyState& state) const {
-    Rigid load = free.given_load(kinematics_of(free, state), time_);
-    if (!load.allFinite()) {
-      fail("The outside force or torque on \"{}\" is not finite at t = {:g}. Make it finite there.",
-           physics_->problem.bodies[free.body].name, time_);
-    }
-    return load;
-  }
-
-  /// How the given load changes with one velocity, and with the move that this makes in the step. Solving
-  /// with it keeps a stiff spring stable.
-  [[nodiscard]] Rigid given_slope(const FreeBody<D>& free, const BodyState& state, int component) const {
-    const double move = 1e-7 * (component < 3 ? free.radius : 1);
-    const auto load_after = [&](double change) {
-      BodyState moved = state;
-      moved.coordinates[component] += change;
-      moved.velocity[component] += change * rate_;
-      moved.orientation = turned(state, moved.coordinates);
-      return given_load(free, moved);
-    };
-    return (load_after(move) - load_after(-move)) / (2 * move * rate_);
-  }
-
-  /// About the centre. The fluid's body force acts on the body's mass too.
-  [[nodiscard]] Rigid weight_of(const FreeBody<D>& free, const BodyState& state) const {
-    const Problem<D>& problem = physics_->problem;
-    const Vec<3> gravity = in_space(free.dynamics.gravity);
-    const Vec<3> to_mass = arm_to(free.centre_of_mass, free, state);
-    const Rigid pull = problem.body_force ? body_force_on(free, state) : Rigid::Zero();
-    const double displaced = physics_->has_fluid() ? problem.fluid.density * free.volume : 0;
-    return free.mass * (pull + acting_at(to_mass, gravity)) -
-           acting_at(arm_to(free.centroid, free, state), displaced * gravity);
-  }
-
-  /// The time scheme differences the momenta in space, so the gyroscopic terms need no code of their own.
-  [[nodiscard]] Law newton_euler(const FreeBody<D>& free, const Prediction& next) const {
-    const BodyState& state = next.state;
-    const auto about_centre = [&](const Rigid& change) -> Rigid {
-      return acting_at(arm_to(free.centre_of_mass, free, state), change.head<3>()) +
-             rigid(Vec<3>(Vec<3>::Zero()), Vec<3>(change.tail<3>()));
-    };
-    Law law{.load = weight_of(free, state) -
-                    about_centre(rate_ * momentum(free, state, state.velocity) + next.earlier_momenta)};
-    for (int i = 0; i < count(free.freedoms); ++i) {
-      law.matrix.col(i) = about_centre(rate_ * momentum(free, state, Rigid::Unit(i)));
-    }
-    return law;
-  }
-
-  /// The springs, the force and the torque that act on a body's frame.
-  void add_frame_loads(const FreeBody<D>& free, const BodyState& state, Law& law) const {
-    law.load += given_load(free, state);
-    for (int i = 0; i < count(free.freedoms); ++i) {
-      if (rate_ > 0 && free.feels_its_state() && is_moved_by_forces(free.freedoms[i])) {
-        law.matrix.col(i) -= given_slope(free, state, i);
-      }
-      if (const auto* spring = std::get_if<Spring>(&free.freedoms[i])) {
-        law.matrix(i, i) += spring->damping + (rate_ > 0 ? spring->stiffness / rate_ : 0);
-        law.load[i] -=
-            spring->stiffness * (state.coordinates[i] - spring->rest) + spring->damping * state.velocity[i];
-      }
-    }
+  [[nodiscard]] FrameLaw<D> frame_law(const FreeBody<D>& free) const {
+    return {*physics_, free, mesh_tile_, time_, rate_};
   }
 
   [[nodiscard]] LawBlock law_of(const FreeBody<D>& free, const Prediction& next) const {
-    Law frame = next.mechanism ? Law{} : newton_euler(free, next);
-    add_frame_loads(free, next.state, frame);
+    auto frame = next.mechanism ? typename FrameLaw<D>::Terms{}
+                                : frame_law(free).newton_euler(next.state, next.earlier_momenta);
+    frame_law(free).add_outside_loads(next.state, frame);
     LawBlock all = next.mechanism ? next.mechanism->law()
                                   : LawBlock{Eigen::MatrixXd::Zero(free.width, free.width),
                                              Eigen::VectorXd::Zero(free.width)};
@@ -419,6 +331,7 @@ class BodyStep {
 
   const Physics<D>* physics_;
   const Spaces<D>* spaces_;
+  Tile<D> mesh_tile_{periods_of(spaces_->mesh), (spaces_->mesh.lower() + spaces_->mesh.upper()) / 2};
   double time_ = 0;
   double rate_ = 0;  ///< the coefficient of the new value in a time derivative
   std::vector<Prediction> predictions_;

@@ -46,8 +46,10 @@ void prescribe_inner(const Physics<D>& physics, const Mechanism<D>& mechanism, c
     }
     if (link.can_move() &&
         !std::isfinite(parts.coordinates(state)[link.coordinate] + parts.rates(state)[link.coordinate])) {
-      fail("The joint of \"{}\" is not finite at t = {:g}. Make its law finite and smooth there.",
-           physics.problem.bodies[link.body].name, past.time);
+      fail(
+          "The joint of \"{}\" is not finite at t = {:g}. Make its law finite and smooth there, and a little "
+          "before: its rate comes from nearby times.",
+          physics.problem.bodies[link.body].name, past.time);
     }
     if (link.flex) {
       const auto wanted = physics.wanted_points.find(link.body);
@@ -69,9 +71,11 @@ void prescribe_inner(const Physics<D>& physics, const Mechanism<D>& mechanism, c
 template <int D>
 class MechanismStep {
  public:
-  MechanismStep(const Physics<D>& physics, const FreeBody<D>& free, BodyState state, StepPast past)
+  MechanismStep(const Physics<D>& physics, const FreeBody<D>& free, const Tile<D>& mesh_tile, BodyState state,
+                StepPast past)
       : physics_(&physics),
         free_(&free),
+        mesh_tile_(mesh_tile),
         state_(std::move(state)),
         past_(std::move(past)),
         frames_(link_frames(free, state_, state_)) {
@@ -251,8 +255,8 @@ class MechanismStep {
     if (const auto fold = fold_in(*warp)) {
       fail(
           "At t = {:g} the body \"{}\" folds through itself near {}, and its own parts make no contact. Let "
-          "it "
-          "bend less. If its motion has blown up, take shorter steps.",
+          "it bend less. If its motion has blown up, check that the right end is held, or take shorter "
+          "steps.",
           past_.time, body.name, text(pose.to_world(*fold)));
     }
     pose.flesh = std::make_shared<const BodyFlesh<D>>(body, warp, past_.time, link.flex->skin->cell);
@@ -301,8 +305,9 @@ class MechanismStep {
     const auto& force = physics_->problem.body_force;
     const double displaced = physics_->has_fluid() ? physics_->density() * point.volume : 0;
     const Vec<D> weight = (point.mass - displaced) * mechanism().links[point.link].gravity.template head<D>();
-    return force ? Vec<D>(weight + point.mass * checked_value<D>(*force, point.place.template head<D>(),
-                                                                 past_.time, "body force"))
+    return force ? Vec<D>(weight + point.mass * checked_value<D>(
+                                                    *force, mesh_tile_.wrap(point.place.template head<D>()),
+                                                    past_.time, "body force"))
                  : weight;
   }
 
@@ -348,6 +353,7 @@ class MechanismStep {
 
   const Physics<D>* physics_;
   const FreeBody<D>* free_;
+  Tile<D> mesh_tile_;  ///< beyond which the body force repeats
   BodyState state_;
   StepPast past_;
   std::vector<LinkFrame> frames_;

@@ -3,13 +3,15 @@
 #include <algorithm>
 #include <array>
 #include <ghostflow/flow/level/placement.hpp>
+#include <ghostflow/mesh/closest_point.hpp>
 #include <ghostflow/mesh/partition.hpp>
 #include <set>
 #include <vector>
 
 namespace ghostflow::detail {
 
-/// What each body overlaps at t = 0: other bodies, as a flap does its mast, and sides of the mesh. Such pairs
+/// What each body overlaps at t = 0: other bodies, as a flap does its mast, and sides of the mesh. A body
+/// that bends also counts as overlapping what lies within a cell of the place where it is held. Such pairs
 /// never make contact. It holds no numbers of cells or facets, so it outlasts the mesh.
 template <int D>
 class StartingOverlaps {
@@ -21,8 +23,9 @@ class StartingOverlaps {
 
   explicit StartingOverlaps(const Placement<D>& start) : roots_(start.physics().problem.bodies.size()) {
     if (!start.physics().free_bodies.empty()) {
-      find_joined_bodies(start);
-      find_roots(start);
+      const std::vector<HeldPoint> held = held_points(start);
+      find_joined_bodies(start, held);
+      find_roots(start, held);
     }
   }
 
@@ -46,6 +49,30 @@ class StartingOverlaps {
     Vec<D> normal;
   };
 
+  struct HeldPoint {
+    int body;
+    Vec<D> x;
+    double reach;
+  };
+
+  /// A body that is free as a whole is held by nothing.
+  static std::vector<HeldPoint> held_points(const Placement<D>& start) {
+    std::vector<HeldPoint> found;
+    for (const FreeBody<D>& free : start.physics().free_bodies) {
+      for (int index = 0; free.mechanism && index < count(free.bodies); ++index) {
+        const Link<D>& link = free.mechanism->links[index];
+        const Pose<D>& pose = start.unsplit.pose(link.body);
+        if (link.flex && pose.modes &&
+            std::ranges::all_of(*pose.modes, [](const WallMode& mode) { return mode.flex >= 0; })) {
+          for (const Vec<D>& point : link.flex->held) {
+            found.push_back({link.body, pose.to_world(point), link.flex->skin->cell});
+          }
+        }
+      }
+    }
+    return found;
+  }
+
   [[nodiscard]] std::vector<int> bodies_at(const Placement<D>& placement, int vertex) const {
     std::vector<int> bodies;
     for (const int body : placement.level_sets().bodies_near(vertex)) {
@@ -57,7 +84,17 @@ class StartingOverlaps {
     return bodies;
   }
 
-  void find_joined_bodies(const Placement<D>& start) {
+  void find_joined_bodies(const Placement<D>& start, const std::vector<HeldPoint>& held) {
+    const auto& all = start.physics().problem.bodies;
+    for (const auto& [body, x, reach] : held) {
+      for (int other = 0; other < count(all); ++other) {
+        const Pose<D>& pose = start.unsplit.pose(other);
+        if (!pose.modes && !are_joined(body, other) &&
+            PlacedShape<D>{shape_in(all[other], pose), pose, 0, reach}.distance(x) > -reach) {
+          joined_.insert({{body, other}, {other, body}});
+        }
+      }
+    }
     for (const FreeBody<D>& free : start.physics().free_bodies) {
       for (int link = 1; free.mechanism && link < count(free.bodies); ++link) {
         const int parent = free.bodies[free.mechanism->links[link].parent];
@@ -76,12 +113,20 @@ class StartingOverlaps {
     joined_.insert(everywhere.begin(), everywhere.end());
   }
 
-  void find_roots(const Placement<D>& start) {
+  void find_roots(const Placement<D>& start, const std::vector<HeldPoint>& held) {
     const Spaces<D>& spaces = start.spaces();
     const Mesh<D>& whole = spaces.whole_mesh;
     std::vector<std::array<int, 2>> found;
     for (const int facet : start.outer().wall_facets) {
-      for (const int vertex : spaces.mesh.facets()[facet].vertices) {
+      const Facet<D>& side = spaces.mesh.facets()[facet];
+      const double size = reach_size(spaces.mesh, side.cells[0]);
+      for (const auto& [body, x, reach] : held) {
+        if ((x - spaces.mesh.vertices()[side.vertices[0]]).norm() < reach + 2 * size &&
+            (x - closest_point(spaces.mesh, side, x)).norm() < reach) {
+          found.push_back({whole_facet(whole, spaces.mesh, facet), body});
+        }
+      }
+      for (const int vertex : side.vertices) {
         for (const int body : bodies_at(start, vertex)) {
           found.push_back({whole_facet(whole, spaces.mesh, facet), body});
         }

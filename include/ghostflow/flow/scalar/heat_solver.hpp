@@ -9,6 +9,7 @@
 #include <ghostflow/flow/problem/settings.hpp>
 #include <ghostflow/flow/scalar/heat_walls.hpp>
 #include <ghostflow/flow/scalar/scalar_solve.hpp>
+#include <ghostflow/flow/state/history.hpp>
 #include <ghostflow/flow/state/solution.hpp>
 #include <ghostflow/forms/bulk_operator.hpp>
 #include <ghostflow/forms/plain_matrices.hpp>
@@ -215,8 +216,7 @@ class HeatSolver {
       }
       zone.solve(correction.data());
     };
-    // At the default tolerance, the flow's share of the guess's miss is well below the step's own error.
-    const double share = settings_->tolerance == Settings{}.tolerance ? 0.05 : 0;
+    const double share = settings_->tolerance == Settings{}.tolerance ? share_of_miss : 0;
     for (bool is_new = false; !is_new;) {
       is_new = !staleness_.fits(coefficients_.mass) || staleness_.lost_iterations() > velocity_renewal.cost;
       if (is_new) {

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <functional>
 #include <ghostflow/core/error.hpp>
+#include <ghostflow/core/parallel.hpp>
 #include <ghostflow/fem/nodal_matrix.hpp>
 #include <ghostflow/flow/precondition/factorise.hpp>
 #include <ghostflow/flow/scalar/scalar_system.hpp>
@@ -122,21 +123,12 @@ class ScalarIteration {
   }
 
  private:
-  /// Over the unknowns that have a weight. Infinite if any value is not finite.
+  /// Over the unknowns that have a weight.
   template <class Value>
   static double largest(const Eigen::VectorXf& weights, const Value& value) {
-    double found = -HUGE_VAL;
-    double sum = 0;
-#ifdef _OPENMP
-#pragma omp simd reduction(max : found) reduction(+ : sum)
-#endif
-    for (int i = 0; i < count(weights); ++i) {
-      const double own = value(i);
-      const double counted = weights[i] > 0 ? own : -HUGE_VAL;
-      found = counted > found ? counted : found;
-      sum += own;
-    }
-    return std::isfinite(sum) ? found : HUGE_VAL;
+    constexpr double unweighted = -1e200;  // below any value, and finite in a sum
+    return parallel_largest(count(weights),
+                            [&](int i) { return value(i) + (weights[i] > 0 ? 0 : unweighted); });
   }
 
   Anderson anderson_;

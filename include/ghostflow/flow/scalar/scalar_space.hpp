@@ -7,6 +7,7 @@
 #include <ghostflow/core/parallel.hpp>
 #include <ghostflow/flow/level/level.hpp>
 #include <ghostflow/flow/state/solid_view.hpp>
+#include <ghostflow/ghost/band_growth.hpp>
 #include <optional>
 #include <utility>
 #include <vector>
@@ -144,46 +145,15 @@ class ScalarSpace {
       mark(is_active_, cell);
       mark(is_inside_, cell);
     }
-    grow_band(solid);
+    grow_band(
+        mesh, solid.cells, [&](const Facet<D>& facet) { return share_of(solid, facet); },
+        [&](int facet, double share) { solid.band.emplace_back(facet, share); });
     for (const auto& [facet, share] : solid.band) {
       mark(is_active_, mesh.facets()[facet].cells[0]);
       mark(is_active_, mesh.facets()[facet].cells[1]);
     }
   }
 
-  /// Outward from the solid, which leaves no island of cells that nothing would determine.
-  void grow_band(Solid& solid) const {
-    const Mesh<D>& mesh = spaces(1).mesh;
-    std::vector<char> is_reached(mesh.cells().size());
-    std::vector<char> is_done(is_reached.size());
-    std::vector<int> waiting;
-    const auto reach = [&](int cell) {
-      const bool is_new = std::exchange(is_reached[cell], 1) == 0;
-      if (is_new) {
-        waiting.push_back(cell);
-      }
-      return is_new;
-    };
-    std::ranges::for_each(solid.cells, reach);
-    do {
-      while (!waiting.empty()) {
-        const int cell = waiting.back();
-        waiting.pop_back();
-        is_done[cell] = 1;
-        for (const int facet : mesh.cell_facets(cell)) {
-          const int other = neighbour(mesh, cell, facet);
-          const double share = other < 0 || is_done[other] != 0 ? 0 : share_of(solid, mesh.facets()[facet]);
-          if (share > 1e-4) {
-            reach(other);
-            solid.band.emplace_back(facet, share);
-          }
-        }
-      }
-    } while (spaces(1).part().spread(is_reached,
-                                     [&](int cell, char by_owner) { return by_owner != 0 && reach(cell); }));
-  }
-
-  /// The mirror image of SmoothBand.
   [[nodiscard]] double share_of(const Solid& solid, const Facet<D>& facet) const {
     const Mesh<D>& mesh = spaces(1).mesh;
     const double travel = level_->scheme().time.levels() * level_->speeds.paces()[solid.body].step_travel;
@@ -191,8 +161,7 @@ class ScalarSpace {
     for (const int vertex : facet.vertices) {
       depth += solid.depths[vertex] / D;
     }
-    const double size = (reach_size(mesh, facet.cells[0]) + reach_size(mesh, facet.cells[1])) / 2;
-    return fade_out((std::max(depth, -depth - travel) / size - 1) / 2);
+    return band_share(mesh, facet, -depth, travel);
   }
 
   const Level<D>* level_;

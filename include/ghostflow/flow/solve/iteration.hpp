@@ -7,6 +7,7 @@
 #include <ghostflow/flow/precondition/phase_clock.hpp>
 #include <ghostflow/flow/precondition/preconditioner.hpp>
 #include <ghostflow/flow/solve/interruption.hpp>
+#include <ghostflow/flow/state/history.hpp>
 #include <ghostflow/linear/anderson.hpp>
 #include <utility>
 #include <vector>
@@ -88,8 +89,6 @@ class Iteration {
   }
 
  private:
-  /// The first correction is the extrapolation's miss, and BDF2's error in the step is about a fifth of that.
-  static constexpr double share_of_miss = 0.05;
   static constexpr double longest_extrapolation = 10;  // in tolerances
 
   /// The correction at which the iteration's error is small beside the step's. The slower the iteration
@@ -180,20 +179,8 @@ class Iteration {
   /// Over a range of unknowns. Not finite if any value is not.
   template <class Value>
   [[nodiscard]] double largest_weighted(int first, int size, const Value& value) const {
-    const auto partials = parallel_partials(size, vector_grain, [&](int begin, int end) {
-      double largest = 0;
-      double sum = 0;
-#ifdef _OPENMP
-#pragma omp simd reduction(max : largest) reduction(+ : sum)
-#endif
-      for (int i = first + begin; i < first + end; ++i) {
-        const double weighted = std::abs(value(i) * weights_[i]);
-        largest = weighted > largest ? weighted : largest;
-        sum += weighted;
-      }
-      return std::isfinite(sum) ? largest : HUGE_VAL;
-    });
-    return ranks_.max(*std::max_element(partials.begin(), partials.end()));
+    return ranks_.max(
+        parallel_largest(size, [&](int i) { return std::abs(value(first + i) * weights_[first + i]); }));
   }
 
   double tolerance_;

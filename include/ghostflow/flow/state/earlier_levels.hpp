@@ -43,6 +43,14 @@ std::vector<int> moved_nodes(const Spaces<D>& spaces, const Domain<D>& from, con
   return nodes;
 }
 
+/// The basis of one domain's cell, at the place where another domain has one of that cell's nodes.
+template <int D>
+BasisValues<D> basis_at_moved_node(const Space<D>& space, const Domain<D>& from, const Domain<D>& to,
+                                   int cell, int node) {
+  const Vec<D> place = to.map(cell).node_offset(local_node(space, cell, node));
+  return basis_of(space)(from.map(cell).locate(place));
+}
+
 /// An earlier level's maps, on the spaces that a change of cover leads to.
 template <int D>
 Domain<D> maps_after(const CoverChange<D>& change, const Level<D>& earlier, const Spaces<D>& spaces) {

@@ -17,6 +17,10 @@
 
 namespace ghostflow::detail {
 
+/// A step's first correction is the miss of its extrapolated guess, and BDF2's error in the step is about a
+/// fifth of that. So an iteration may stop at this share of it.
+inline constexpr double share_of_miss = 0.05;
+
 /// The latest states, newest first, all on the cell maps of one level.
 template <int D>
 class History {
@@ -168,8 +172,7 @@ class History {
     std::fill(out.begin(), out.end(), Vec<D>::Zero());
     for (const int cell : spaces.velocity.cells_around(node)) {
       const auto nodes = spaces.velocity.nodes(cell);
-      const Vec<D> place = to.map(cell).node_offset(local_node(spaces.velocity, cell, node));
-      const BasisValues<D> values = basis_of(spaces.velocity)(from.map(cell).locate(place));
+      const BasisValues<D> values = basis_at_moved_node(spaces.velocity, from, to, cell, node);
       for (int age = 0; age < size(); ++age) {
         if (std::all_of(nodes.begin(), nodes.end(),
                         [&](int other) { return states_[age].is_known[other * D] != 0; })) {

@@ -82,8 +82,7 @@ struct ScalarHistory {
     Eigen::ArrayXXd votes = sums;
     parallel_for(count(moved), 64, [&](int i) {
       for (const int cell : space.cells_around(moved[i])) {
-        const Vec<D> place = to.map(cell).node_offset(local_node(space, cell, moved[i]));
-        const BasisValues<D> basis = basis_of(space)(from.map(cell).locate(place));
+        const BasisValues<D> basis = basis_at_moved_node(space, from, to, cell, moved[i]);
         for (int index = 0; index < fields; ++index) {
           if (const double value = combine(basis.value.data(), space.nodes(cell), field(index));
               !std::isnan(value)) {

@@ -31,8 +31,7 @@ Modes<D> modes_in(TextReader& text) {
       (!ratios.empty() && ratios.size() != masses.size())) {
     fail(
         "{} has {} masses, {} frequencies and {} damping ratios. Give a row that begins with \"mass\" and "
-        "one with "
-        "\"frequency\", each with a number for every mode.",
+        "one with \"frequency\", each with a number for every mode.",
         text.name(), masses.size(), frequencies.size(), ratios.size());
   }
   for (int mode = 0; mode < count(masses); ++mode) {

@@ -26,7 +26,7 @@ inline std::string duration_text(double seconds) {
 }  // namespace detail
 
 /// An observer that shows how far a run has come and the time left: a bar on a terminal, and elsewhere a
-/// plain line at each tenth of the run.
+/// plain line at each tenth of the run, or once a minute.
 class Progress {
  public:
   /// Writes to the standard error stream.
@@ -103,7 +103,8 @@ class Progress {
   static int parts(double share, int whole) { return static_cast<int>(whole * share + 1e-9); }
 
   [[nodiscard]] bool is_due(double share_before) const {
-    return is_terminal_ ? seconds_since(shown_) > 0.1 : parts(share_, 10) > parts(share_before, 10);
+    return is_terminal_ ? seconds_since(shown_) > 0.1
+                        : parts(share_, 10) > parts(share_before, 10) || seconds_since(shown_) > 60;
   }
 
   /// A stream that fails is no reason to lose the run.

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <ghostflow/geometry/folds.hpp>
+#include <ghostflow/sampling/folds.hpp>
 #include <ghostflow/shape/level_set.hpp>
 #include <optional>
 #include <vector>
