@@ -94,7 +94,9 @@ inline void draw_features(Draws draws, Flow flow, Scene& scene) {
     const auto size = [&](double share) {
       return draws.chance(0.5) ? std::optional(share * scene.cell) : std::nullopt;
     };
-    scene.adapt = gf::Adapt{.wall = size(0.6), .corner = size(0.3), .flow = size(0.6)};
+    // In 3D, small cells along every edge would take a scene many minutes.
+    scene.adapt =
+        gf::Adapt{.wall = size(0.6), .corner = size(scene.dimension == 2 ? 0.3 : 0.6), .flow = size(0.6)};
     if (!scene.adapt->corner && !scene.adapt->flow) {
       scene.adapt->wall = 0.6 * scene.cell;
     }

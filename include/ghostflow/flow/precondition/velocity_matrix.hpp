@@ -5,6 +5,7 @@
 #include <ghostflow/fem/assemble.hpp>
 #include <ghostflow/flow/equations/cell_assembler.hpp>
 #include <ghostflow/flow/equations/system.hpp>
+#include <ghostflow/flow/precondition/vertex_coarsening.hpp>
 #include <ghostflow/linear/backend.hpp>
 #include <ghostflow/linear/componentwise.hpp>
 #include <ghostflow/linear/two_level.hpp>
@@ -39,23 +40,7 @@ class VelocityMatrix {
 
   /// The linear functions among those of these matrices.
   [[nodiscard]] Coarsening on_vertices() const {
-    const Space<D>& space = spaces_->velocity;
-    const int components = coupled_ ? D : 1;
-    const int size = components * space.size();
-    const auto is_vertex = [&](int node) {
-      return local_node(space, space.cells_around(node)[0], node) <= D;
-    };
-    const Selection coarse(size, [&](int row) { return is_vertex(row / components); });
-    const auto interpolate = [&](int row, RowSum& sum) {
-      const int cell = space.cells_around(row / components)[0];
-      const Barycentric<D> at = basis_of(space).point(local_node(space, cell, row / components));
-      for (int corner = 0; corner <= D; ++corner) {
-        if (at[corner] > 0) {
-          sum.add(coarse.index_of[space.nodes(cell)[corner] * components + row % components], at[corner]);
-        }
-      }
-    };
-    return {sum_rows(size, coarse.size(), interpolate), coarse.members};
+    return coarsening_to_vertices(spaces_->velocity, coupled_ ? D : 1);
   }
 
  private:

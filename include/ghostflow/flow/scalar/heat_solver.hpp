@@ -5,6 +5,7 @@
 #include <array>
 #include <cmath>
 #include <ghostflow/flow/precondition/staleness.hpp>
+#include <ghostflow/flow/precondition/vertex_coarsening.hpp>
 #include <ghostflow/flow/precondition/wall_zone.hpp>
 #include <ghostflow/flow/problem/settings.hpp>
 #include <ghostflow/flow/scalar/heat_walls.hpp>
@@ -167,7 +168,15 @@ class HeatSolver {
     staleness_.made_for(coefficients_.mass);
     for (const double drop : {0.015, 0.003}) {
       kept_ = base.ranks.is_distributed() ? nullptr : incomplete_factor(linear, drop);
-      if (kept_ && error_of(kept_, linear) <= (D == 2 ? 0.3 : 0.9)) {
+      const double error = error_of(kept_, linear);
+      if (error <= (D == 2 ? 0.3 : 0.9)) {
+        return;
+      }
+      if (D == 3 && error < 2) {  // conduction dominates, and a complete factor would not fit
+        const auto levels =
+            std::make_shared<const TwoLevel<1>>(linear, coarsening_to_vertices(base.velocity, 1), kept_,
+                                                flow.level->scheme().backend, FactorUse::kept);
+        kept_ = [levels](double* values) { levels->solve(values); };
         return;
       }
     }
