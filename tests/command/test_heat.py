@@ -92,7 +92,7 @@ class Heat(WithCase):
             (("[heat]\nconductivity = 2", ""), "has no [heat]"),
             (("[mesh]", "[parameters]\nT = 1\n[mesh]"), "both the temperature and a parameter"),
             (("conductivity = 2", "conductivity = 2\nboundary.lfet.flux = 1"), 'Did you mean "left"'),
-            (("[boundary]", "[boundary]\nfront.temperature = 1"), "stand under [heat]"),
+            (("[heat]", "[boundary]\nleft.temperature = 1\n[heat]"), "stand under [heat]"),
             (('"4^(-T)"', "{ power_law = { consistency = 1 } }"), "power_law.index"),
             (('"4^(-T)"', '"0.5 - T"'), "The viscosity is"),
         ]:

@@ -178,14 +178,13 @@ TEST_CASE("two sheets that meet end to end have the force of one, with no spike 
         {.time_step = 0.004, .on_warning = [](const std::string&) {}});
   };
   auto one = solver_of({{"whole", gf::sheet({-end, end}), fall}});
-  auto two =
-      solver_of({{"left", gf::sheet({-end, {0, 0}}), fall}, {"right", gf::sheet({{0, 0}, end}), fall}});
+  auto two = solver_of({{"fore", gf::sheet({-end, {0, 0}}), fall}, {"aft", gf::sheet({{0, 0}, end}), fall}});
   double miss = 0;
   for (int step = 0; step < 160; ++step) {
     one.step();
     two.step();
     const Point force = one.load("whole").force;
-    miss = std::max(miss, (two.load("left").force + two.load("right").force - force).norm() / force.norm());
+    miss = std::max(miss, (two.load("fore").force + two.load("aft").force - force).norm() / force.norm());
   }
   CHECK(miss < 0.02);
 }

@@ -201,8 +201,8 @@ TEST_CASE("swimmer: a law that starts with a rate is reported, and another law i
     return gf::Solver<2>(
         pool(),
         {.fluid = {.viscosity = 1},
-         .bodies = {link("left", -0.8, 0),
-                    link("right", 0, 0.8, gf::Joint<2>{.to = "left", .hinge = Point(0, 0), .law = law})},
+         .bodies = {link("hull", -0.8, 0),
+                    link("lid", 0, 0.8, gf::Joint<2>{.to = "hull", .hinge = Point(0, 0), .law = law})},
          .equations = gf::Equations::none},
         {.time_step = 0.02, .on_warning = [&](const std::string& words) { said.push_back(words); }});
   };
