@@ -113,6 +113,11 @@ class Layers(unittest.TestCase):
     def test_every_included_header_of_the_library_exists(self) -> None:
         self.assertEqual([pair for pair in INCLUDES if is_own(pair[1]) and pair[1] not in GRAPH], [])
 
+    def test_the_headers_that_released_examples_include_keep_their_paths(self) -> None:
+        names = "cgal/outline core/error core/vec geometry/refine_near io/gmsh linear/backend mesh/box_mesh"
+        for name in [*names.split(), "mesh/mesh", "shape/shape"]:
+            self.assertIn(f"ghostflow/{name}.hpp", GRAPH)
+
     def test_optional_libraries_stay_in_their_components(self) -> None:
         """This also refuses a relative include, which would slip past the check of the layers."""
         wrong = [

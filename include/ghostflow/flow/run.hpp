@@ -23,6 +23,8 @@ inline int whole_steps(double span, double time_step) {
 
 namespace detail {
 
+using ghostflow::whole_steps;  // NOLINT(misc-unused-using-decls): the first release's drivers call it so
+
 /// The steps that run() takes from here. If the solver chooses them, that is a guess, but 0 only at the end.
 template <int D>
 int steps_until(const Solver<D>& solver, double end_time) {

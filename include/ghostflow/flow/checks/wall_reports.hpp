@@ -130,8 +130,11 @@ std::string boundary_gap_report(const Level<D>& level) {
     const Vec<D> against = outer.template get<Slip>(facet) != nullptr
                                ? Vec<D>(own.dot(inward) * inward)
                                : Vec<D>(own - outer.velocity(facet, x, level.time()));
-    if (touches[index * sides + side.boundary] == 0 ||
-        against.norm() > notable_slip * level.penalties.scales.speed) {
+    // To open or close such a gap takes a large force, however slow the body is beside the flow.
+    const double speed = level.penalties.scales.speed;
+    const bool parts = std::abs(against.dot(inward)) >
+                       notable_slip * std::max(level.speeds.paces()[index].across, 1e-3 * speed);
+    if (touches[index * sides + side.boundary] == 0 || parts || against.norm() > notable_slip * speed) {
       return fmt::format(
           "At t = {:g} the gap between \"{}\" and the boundary \"{}\" is {:.3g} wide near {}, where the "
           "cells have size {:.3g}. The flow and the force in it are not resolved. Refine there until it is a "
