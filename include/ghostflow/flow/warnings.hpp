@@ -9,7 +9,7 @@
 #include <ghostflow/flow/checks/heat_reports.hpp>
 #include <ghostflow/flow/checks/leak_report.hpp>
 #include <ghostflow/flow/checks/motion_checks.hpp>
-#include <ghostflow/flow/checks/noise_reports.hpp>
+#include <ghostflow/flow/checks/noise_survey.hpp>
 #include <ghostflow/flow/checks/structure_reports.hpp>
 #include <ghostflow/flow/checks/viscosity_report.hpp>
 #include <ghostflow/flow/checks/wall_reports.hpp>
@@ -114,6 +114,7 @@ class Warnings {
     leak,
     corner_noise,
     round_edge,
+    thin_layer,
     backflow,
     wiggles,
     heat_wiggles,
@@ -242,12 +243,10 @@ void Warnings<D>::check_step(const Solution<D>& flow, double time_step, int step
     once(Topic::wall_offset, [&] { return walls.offset_report(); });
     once(Topic::long_step, [&] { return walls.long_step_report(); });
     once(Topic::leak, [&] { return LeakGauge<D>(flow).report(); });
-    for (int body = 0; body < count(peak_loads_); ++body) {
-      once(Topic::corner_noise, [&] { return corner_noise_report(flow, body, peak_loads_[body]); });
-      if (flow.level->placement.cover()) {
-        once(Topic::round_edge, [&] { return round_edge_report(flow, body, peak_loads_[body], time_step); });
-      }
-    }
+    const NoiseSurvey<D> noise(flow, peak_loads_, time_step);
+    once(Topic::corner_noise, [&] { return noise.corner_report(); });
+    once(Topic::round_edge, [&] { return noise.round_edge_report(); });
+    once(Topic::thin_layer, [&] { return noise.layer_report(); });
   } else {
     check_gaps(*flow.level);
   }

@@ -137,6 +137,25 @@ TEST_CASE("corners that make a small load waver are reported, and those in visco
   CHECK_THAT(thin[0], Contains("\"block\" may waver"));
 }
 
+TEST_CASE("a smooth wall whose boundary layer the cells miss is reported if its load is small") {
+  const auto mesh = gf::box_mesh<2>({-1.3, -1.3}, {1.3, 1.3}, 0.125);
+  const auto warnings_at = [&](double viscosity) {
+    Warnings warnings;
+    gf::Solver<2> solver(mesh,
+                         {.fluid = {.viscosity = viscosity},
+                          .boundaries = all_sides(mesh),
+                          .bodies = {{"cam", gf::ellipsoid<2>({0, 0}, {0.5, 0.35}),
+                                      gf::rotation<2>({.angular_velocity = 2})}}},
+                         warnings.settings(0.05));
+    solver.step();
+    return warnings.said;
+  };
+  CHECK(warnings_at(0.1).empty());
+  const auto thin = warnings_at(1e-3);
+  REQUIRE(thin.size() == 1);
+  CHECK_THAT(thin[0], Contains("its boundary layer"));
+}
+
 TEST_CASE("a thin round edge that moves in short steps is reported, and a thick or a square one is not") {
   const auto mesh = gf::box_mesh<2>({-1.3, -1.3}, {1.3, 1.3}, 0.1);
   const auto is_reported = [&](const gf::Shape<2>& shape, double time_step) {

@@ -100,8 +100,14 @@ WallRates wall_rates(const Level<D>& level) {
   }
   spaces.ranks.add_up(sums);
   const double cell = sums[1] > 0 ? sums[0] / sums[1] : spaces.smallest_cell;
-  return {spaces.ranks.max(crossing), (level.speeds.reference() + level.physics().viscosity() / cell) / cell +
-                                          10 * level.speeds.data_rate()};
+  const double speed = level.speeds.reference();
+  double diffusion = level.physics().viscosity() / (cell * cell);
+  // Viscosity takes the noise of a wall that travels to the whole flow at once. Beside that noise, only the
+  // start's own decay is worth resolving, which takes steps of a few percent of the time.
+  if (level.time() > 0 && !level.physics().problem.heat && level.speeds.wall() > speed / 4) {
+    diffusion = std::min(diffusion, 5 / level.time());
+  }
+  return {spaces.ranks.max(crossing), speed / cell + diffusion + 10 * level.speeds.data_rate()};
 }
 
 /// Chooses the steps. A change of step remakes the kept factors, and shows a little in the forces. So it is

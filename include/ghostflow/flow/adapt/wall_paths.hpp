@@ -65,6 +65,14 @@ WallPaths<D> paths_ahead(const Level<D>& level, const Horizon& horizon) {
   const int between = static_cast<int>(std::clamp(horizon.spacing / stride, 1.0, 1 + horizon.steps / 16.0));
   for (int index = 0; index < count(bodies); ++index) {
     const Pace& pace = level.speeds.paces()[index];
+    // A part that swings or bends turns back within its own size, so no path says where it will be beyond
+    // that.
+    const FreeBody<D>* free = level.physics().free_body(index);
+    const bool swings = deforms(bodies[index]) || bodies[index].joint;
+    const double travel =
+        free != nullptr && free->mechanism
+            ? std::min(horizon.travel, 2 * free->mechanism->links[free->mechanism->link_of(index)].reach)
+            : horizon.travel;
     for (int step = between; !is_still(bodies[index]) && step <= horizon.steps; step += between) {
       const double span = step * horizon.time_step;
       const auto pose = pose_ahead(level, index, span, horizon.time_step);
@@ -73,10 +81,9 @@ WallPaths<D> paths_ahead(const Level<D>& level, const Horizon& horizon) {
       }
       const double shift = (pose->displacement - paths[index][0].pose.displacement).norm();
       // A wall that bends or swings may go anywhere that its speed takes it.
-      const double doubt =
-          deforms(bodies[index]) || bodies[index].joint ? pace.across * span / 2 : free_doubt * shift;
+      const double doubt = swings ? pace.across * span / 2 : free_doubt * shift;
       paths[index].push_back({*pose, level.time() + span, is_placed_by_steps(bodies[index]) ? doubt : 0});
-      if (step > 1 && std::max(shift, pace.across * span) > horizon.travel) {
+      if (step > 1 && std::max(shift, pace.across * span) > travel) {
         break;
       }
     }
