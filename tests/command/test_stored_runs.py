@@ -6,7 +6,7 @@ import shutil
 from case_runs import WithCase
 from source_tree import ROOT
 
-STORED = ROOT / "tests/data/release_1"
+DATA = ROOT / "tests/data"
 
 
 def columns(row, *prefixes):
@@ -16,7 +16,8 @@ def columns(row, *prefixes):
 class StoredRuns(WithCase):
     def resume(self, name):
         """Resumes a copy of the run, and gives its rows of forces and those of the release."""
-        shutil.copytree(STORED / name, self.folder, dirs_exist_ok=True)
+        [stored] = DATA.glob(f"release_*/{name}")
+        shutil.copytree(stored, self.folder, dirs_exist_ok=True)
         self.out.mkdir()
         shutil.move(self.folder / "checkpoint.bin", self.out)
         self.assertIn("The checkpoint is at t = 0.1.", self.simulate("--resume"))
@@ -24,7 +25,9 @@ class StoredRuns(WithCase):
         self.assertEqual(
             [(row["t"], row["body"]) for row in ours], [(row["t"], row["body"]) for row in theirs]
         )
-        self.assertEqual(json.loads((self.out / "summary.json").read_text())["steps"], len(theirs))
+        self.assertEqual(
+            json.loads((self.out / "summary.json").read_text())["steps"], len({row["t"] for row in theirs})
+        )
         self.assertEqual(self.saved_steps(), 10)
         return ours, theirs
 
@@ -65,7 +68,19 @@ class StoredRuns(WithCase):
     def test_a_formula_motion_between_no_slip_walls(self):
         self.assert_goes_on_as_it_did("formula_motion")
 
-    # The release's forces were wrong in the last two.
+    def test_hinged_sheets_on_a_mesh_that_follows(self):
+        self.assert_goes_on_as_it_did("hinged_sheets", position_tolerance=1e-3)
+
+    def test_a_free_swimmer(self):
+        self.assert_goes_on_as_it_did("swimmer", position_tolerance=1e-3)
+
+    def test_heat_with_a_beam(self):
+        self.assert_goes_on_as_it_did("heated_beam")
+        ours, theirs = self.rows("heat.csv"), self.rows("expected_heat.csv", self.folder)
+        for our, their in zip(ours, theirs, strict=True):
+            self.assertAlmostEqual(float(our["heat_flow"]), float(their["heat_flow"]), delta=0.01)
+
+    # The first release's forces were wrong in the last two.
 
     def test_a_container_that_ends_on_the_sides_of_the_mesh(self):
         self.resume("flush_container")

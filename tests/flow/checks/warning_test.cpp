@@ -146,7 +146,7 @@ TEST_CASE("a smooth wall whose boundary layer the cells miss is reported if its 
                           .boundaries = all_sides(mesh),
                           .bodies = {{"cam", gf::ellipsoid<2>({0, 0}, {0.5, 0.35}),
                                       gf::rotation<2>({.angular_velocity = 2})}}},
-                         warnings.settings(0.05));
+                         warnings.settings(0.15));
     solver.step();
     return warnings.said;
   };
@@ -334,8 +334,11 @@ TEST_CASE("flow that the mesh does not resolve is reported, and the far field ca
   };
   divergence_at(3e-2, {});
   const double calmed = divergence_at(1e-3, {.far_field = 1});
-  CHECK(warnings.said.empty());
+  // With five cells across the body, its boundary layer is reported too, which no far field mends.
+  const auto is_of_layer = [](const std::string& words) { return Contains("boundary layer").match(words); };
+  CHECK(std::ranges::all_of(warnings.said, is_of_layer));
   CHECK(calmed < 0.7 * divergence_at(1e-3, {}));
+  std::erase_if(warnings.said, is_of_layer);
   REQUIRE(warnings.said.size() == 1);
   CHECK_THAT(warnings.said[0], Contains("wiggles") && Contains("far_field"));
   CHECK_THROWS_WITH(divergence_at(1, {.far_field = 2}), Contains("far_field is 2"));

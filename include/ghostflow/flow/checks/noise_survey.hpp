@@ -96,19 +96,20 @@ class NoiseSurvey {
     // oscillating blocks.
     const double carried = 0.15 * past_wall * pace.across * size;
     const bool passes_cells = pace.across > pace.velocity.rate() * size;
+    const bool has_travelled = pace.across * std::min(placement.time, 1 / pace.velocity.rate()) > size / 4;
     take(corner, carried + 0.05 * past_wall * physics.viscosity(), [&] {
       return passes_cells && placement.level_sets().corner_distance(
                                  mesh.facets()[mesh.cell_facets(cut.cell)[0]], body) < size;
     });
     take(thin_layer, carried, [&] {
-      return passes_cells && past_wall * size > safe_cell_reynolds * flow_->level->viscosity(cut.cell);
+      return passes_cells && has_travelled &&
+             past_wall * size > safe_cell_reynolds * flow_->level->viscosity(cut.cell);
     });
     // Such an edge is cut as a polygon, each change of which gives the fluid an impulse. The factor is that
     // seen on capsules and ellipses.
     take(round_edge, 0.03 * std::min(past_wall, pace.across) * size * size / time_step_, [&] {
       const auto is_near = [&](const Vec<D>& tip) { return (tip - at.position).norm() < size; };
-      return placement.cover() &&
-             pace.across * std::min(placement.time, 1 / pace.velocity.rate()) > size / 4 &&
+      return placement.cover() && has_travelled &&
              std::ranges::any_of(placement.unsplit[cut.walls[0].level_set].tips(), is_near);
     });
   }
