@@ -19,8 +19,8 @@ GRAPH = read_include_graph()
 REACHED = {header: reachable_from(header, GRAPH) | {header} for header in GRAPH}
 # A header gets the first of these that it includes.
 HUB_NAMES = (
-    "cgal/read_shape casefile/formula ghostflow cgal/triangle_tree cgal/kernel flow/equations/system"
-    " flow/level/placement flow/problem/scheme geometry/body_level_sets linear/backend"
+    "cgal/read_shape ghostflow cgal/kernel flow/equations/system flow/level/placement flow/run"
+    " flow/problem/scheme geometry/body_level_sets flow/problem/physics linear/backend"
     " mesh/mesh core/error core/vec"
 )
 HUBS = [f"ghostflow/{name}.hpp" for name in HUB_NAMES.split()]
