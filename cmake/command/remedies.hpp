@@ -2,15 +2,27 @@
 
 #include <array>
 #include <cstdio>
+#include <span>
 #include <string>
 #include <string_view>
 #include <utility>
 
 namespace command {
 
+/// Some words of the library's, and what a user of another interface writes for them.
+using Phrase = std::pair<std::string_view, std::string_view>;
+
+inline std::string reworded(std::string message, std::span<const Phrase> phrases) {
+  for (const auto& [code, words] : phrases) {
+    if (const auto at = message.find(code); at != std::string::npos) {
+      message.replace(at, code.size(), words);
+    }
+  }
+  return message;
+}
+
 /// A message of the library's, with the keys of a case file in place of the C++ that it names.
 inline std::string in_case_keys(std::string message) {
-  using Phrase = std::pair<std::string_view, std::string_view>;
   constexpr std::array<Phrase, 19> phrases{{
       {"Give the problem its heat", "Add the table [heat]"},
       {"SmoothBand{.far_field = 1}", "far_field = 1 in [method]"},
@@ -33,12 +45,7 @@ inline std::string in_case_keys(std::string message) {
       {"Go on with adapt", "Go on with adapt in [mesh]"},
       {"to one call of turning()", "as one angle"},
   }};
-  for (const auto& [code, keys] : phrases) {
-    if (const auto at = message.find(code); at != std::string::npos) {
-      message.replace(at, code.size(), keys);
-    }
-  }
-  return message;
+  return reworded(std::move(message), phrases);
 }
 
 /// For Case::on_warning. All ranks get a warning, and the first prints it.

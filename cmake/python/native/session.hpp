@@ -1,13 +1,13 @@
 #pragma once
 
 #include <array>
+#include <command/remedies.hpp>
 #include <ghostflow/casefile/case.hpp>
 #include <ghostflow/core/team.hpp>
 #include <ghostflow/flow/solve/interruption.hpp>
 #include <memory>
 #include <mutex>
 #include <optional>
-#include <string_view>
 #include <utility>
 
 #include "batched_function.hpp"
@@ -16,8 +16,7 @@ namespace python {
 
 /// A message of the library's, with its remedies spelt as in Python.
 inline nb::object in_python_words(std::string message) {
-  using Phrase = std::pair<std::string_view, std::string_view>;
-  constexpr std::array<Phrase, 6> phrases{{
+  constexpr std::array<command::Phrase, 6> phrases{{
       {"SmoothBand{.far_field = 1}", "SmoothBand(far_field=1)"},
       {"Outflow{.damp_backflow = true}", "Outflow(damp_backflow=True)"},
       {"Rest{}", "Rest()"},
@@ -26,11 +25,7 @@ inline nb::object in_python_words(std::string message) {
        "Put other names' values into the formula, or in a case file into [parameters]"},
       {"Give the problem its heat", "Give the problem heat=Heat(...)"},
   }};
-  for (const auto& [cpp, python] : phrases) {
-    if (const auto at = message.find(cpp); at != std::string::npos) {
-      message.replace(at, cpp.size(), python);
-    }
-  }
+  message = command::reworded(std::move(message), phrases);
   return nb::bytes(message.data(), message.size())
       .attr("decode")("utf-8", "replace");  // a path need not be UTF-8
 }
