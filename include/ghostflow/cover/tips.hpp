@@ -10,8 +10,18 @@
 
 namespace ghostflow::detail {
 
-/// For each vertex of a cover, whether it is within some cells of a tip, where two sides become one. There a
-/// vertex has two copies of one cell round it. `cells` holds all those whose nodes have copies.
+/// Whether two sides become one at a vertex of a cover, which then has two copies of one cell round it.
+template <int D>
+bool is_tip(const Mesh<D>& cover, const std::vector<int>& origins, int vertex) {
+  const auto around = cover.cells_around(vertex);
+  return std::ranges::any_of(around, [&](int copy) {
+    return copy != origins[copy] &&
+           std::ranges::count(around, origins[copy], [&](int other) { return origins[other]; }) > 1;
+  });
+}
+
+/// For each vertex of a cover, whether it is within some cells of a tip. `cells` holds all those whose nodes
+/// have copies.
 template <int D>
 std::vector<char> near_tips(const Mesh<D>& cover, const std::vector<int>& origins, std::span<const int> cells,
                             double reach_cells) {
@@ -24,12 +34,7 @@ std::vector<char> near_tips(const Mesh<D>& cover, const std::vector<int>& origin
   std::vector<Reached> reached;
   for (const int cell : cells) {
     for (const int vertex : cover.cells()[cell]) {
-      const auto around = cover.cells_around(vertex);
-      const auto is_second = [&](int copy) {
-        return copy != origins[copy] &&
-               std::ranges::count(around, origins[copy], [&](int other) { return origins[other]; }) > 1;
-      };
-      if (std::exchange(is_seen[vertex], 1) == 0 && std::ranges::any_of(around, is_second)) {
+      if (std::exchange(is_seen[vertex], 1) == 0 && is_tip(cover, origins, vertex)) {
         is_near[vertex] = 1;
         reached.push_back({vertex, vertex});
       }

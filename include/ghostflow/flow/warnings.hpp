@@ -111,6 +111,7 @@ class Warnings {
     drift,
     wall_offset,
     long_step,
+    coarse_tip,
     leak,
     corner_noise,
     round_edge,
@@ -242,6 +243,7 @@ void Warnings<D>::check_step(const Solution<D>& flow, double time_step, int step
     const WallSurvey<D> walls(flow);
     once(Topic::wall_offset, [&] { return walls.offset_report(); });
     once(Topic::long_step, [&] { return walls.long_step_report(); });
+    once(Topic::coarse_tip, [&] { return walls.tip_report(); });
     once(Topic::leak, [&] { return LeakGauge<D>(flow).report(); });
     const NoiseSurvey<D> noise(flow, peak_loads_, time_step);
     once(Topic::corner_noise, [&] { return noise.corner_report(); });

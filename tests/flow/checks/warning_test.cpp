@@ -189,6 +189,37 @@ TEST_CASE("a free body outside the mesh is reported") {
   CHECK_THAT(warnings.said[0], Contains("\"leaf\" has no wall in the fluid"));
 }
 
+TEST_CASE("coarse cells at a thin tip are reported, unless the fluid is at rest there") {
+  const gf::Shape<2> plate = gf::sheet({{-0.5, 0}, {0.5, 0}});
+  Warnings warnings;
+  const auto drag_of = [&](const gf::Shape<2>& shape, double size, double speed) {
+    warnings.said.clear();
+    const auto mesh = gf::box_mesh<2>({-1, -1}, {1, 1}, size);
+    gf::Solver<2> solver(
+        mesh,
+        {.fluid = {.viscosity = 1},
+         .boundaries = all_sides(mesh),
+         .bodies = {{.name = "plate", .shape = shape, .wall_velocity = gf::VectorField<2>(Point(0, speed))}},
+         .body_force = gf::VectorField<2>(Point(-9.81, 0)),
+         .equations = gf::Equations::stokes},
+        warnings.settings(0), gf::Steady{});
+    solver.step();
+    return -solver.load("plate").force.y();
+  };
+  const double by_boundary_elements = 61.42912;
+  CHECK(drag_of(plate, 0.125, 1) != Approx(by_boundary_elements).epsilon(0.1));
+  REQUIRE(warnings.said.size() == 1);
+  CHECK_THAT(warnings.said[0], Contains("thin tip of \"plate\"") && Contains("adapt's corner"));
+  CHECK(drag_of(plate, 0.0625, 1) == Approx(by_boundary_elements).epsilon(0.1));
+  CHECK(warnings.said.empty());
+  drag_of(gf::box<2>({-0.5, -0.01}, {0.5, 0.01}), 0.125, 1);
+  CHECK(warnings.said.size() == 1);
+  drag_of(gf::box<2>({-0.5, -0.2}, {0.5, 0.2}), 0.125, 1);
+  CHECK(warnings.said.empty());
+  drag_of(plate, 0.125, 0);
+  CHECK(warnings.said.empty());
+}
+
 TEST_CASE("a motion that jumps is refused, and one that the step does not resolve is reported") {
   const auto mesh = unit_square(12);
   Warnings warnings;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <ghostflow/core/error.hpp>
+#include <ghostflow/cover/tips.hpp>
 #include <ghostflow/flow/state/solution.hpp>
 #include <numbers>
 #include <string>
@@ -16,8 +17,9 @@ template <int D>
 class WallSurvey {
  public:
   explicit WallSurvey(const Solution<D>& flow)
-      : flow_(&flow), sums_(Sums::Zero(4, count(flow.physics().problem.bodies))), worst_(sums_.cols()) {
+      : flow_(&flow), sums_(Sums::Zero(6, count(flow.physics().problem.bodies))), worst_(sums_.cols()) {
     const Placement<D>& placement = flow.level->placement;
+    const std::vector<char> has_tip = cells_with_tips(placement);
     placement.for_each_piece_point([&](int cell, const WallPiece<D>& piece, const StraightPoint<D>& point) {
       const WeightedSample<D> at = flow.at(cell, point);
       const Vec<D>& x = at.sample.position;
@@ -27,9 +29,14 @@ class WallSurvey {
       const double strain =
           (at.sample.velocity_gradient + at.sample.velocity_gradient.transpose()).norm() / 2;
       const int body = placement.body_of(piece);
-      sums_.col(body) += at.weight * Vec<4>(1, size, offset, strain);
+      sums_.col(body).template head<4>() += at.weight * Vec<4>(1, size, offset, strain);
       worst_[body].offset.take(offset, x);
       worst_[body].strain.take(strain, x);
+      if (has_tip[cell] != 0 && is_sheared(at.sample, strain, size) &&
+          placement.level_sets().solid_depth(x + size * piece.normal, size) < 0) {
+        sums_.col(body).template tail<2>() += at.weight * Vec<2>(1, size);
+        worst_[body].tip_cell.take(size, x);
+      }
     });
     flow.spaces().ranks.add_up(sums_);
   }
@@ -77,14 +84,37 @@ class WallSurvey {
     return {};
   }
 
+  /// The pressure is infinite at a tip that is thinner than a cell, so the error of the load is in proportion
+  /// to the cells there.
+  [[nodiscard]] std::string tip_report() const {
+    constexpr double error_with_one_cell = 1.3;  // about the most seen on plates and discs in Stokes flow
+    constexpr double notable_share = 0.1;
+    for (int body = 0; body < sums_.cols(); ++body) {
+      const Means wall = means(body);
+      const double breadth = std::pow(wall.area / 2, 1.0 / (D - 1));
+      if (error_with_one_cell * wall.tip_cell > notable_share * breadth) {
+        return on_rank_of(
+            worst_[body].tip_cell,
+            fmt::format(
+                "At t = {:g} the thin tip of \"{}\" near {} lies in cells of size {:.3g}, and the body "
+                "is only {:.2g} of those across. Its load may be off by {:.0f}% or so. Refine at its "
+                "tips, as adapt's corner does.",
+                flow_->level->time(), name_of(body), text(worst_[body].tip_cell.place), wall.tip_cell,
+                breadth / wall.tip_cell, 100 * std::min(1.0, error_with_one_cell * wall.tip_cell / breadth)));
+      }
+    }
+    return {};
+  }
+
  private:
-  using Sums = Eigen::Matrix<double, 4, Eigen::Dynamic>;
+  using Sums = Eigen::Matrix<double, 6, Eigen::Dynamic>;
 
   struct Means {
     double area;
     double cell;
     double offset;  ///< from the true wall
     double strain;
+    double tip_cell;  ///< the size of the cells at thin tips that the fluid passes, or 0
   };
 
   struct Peak {
@@ -102,12 +132,34 @@ class WallSurvey {
   struct Peaks {
     Peak offset;
     Peak strain;
+    Peak tip_cell;
   };
+
+  /// A flag for each cell, which only cut ones get.
+  static std::vector<char> cells_with_tips(const Placement<D>& placement) {
+    const Mesh<D>& mesh = placement.spaces().mesh;
+    std::vector<char> flags(mesh.cells().size());
+    if (placement.cover()) {
+      const auto at_tip = [&](int vertex) { return is_tip(mesh, placement.cover()->origins.cells, vertex); };
+      for (const CutCell<D>& cut : placement.domain.cuts()) {
+        flags[cut.cell] = static_cast<char>(std::ranges::any_of(mesh.cells()[cut.cell], at_tip));
+      }
+    }
+    return flags;
+  }
+
+  /// Not where the fluid moves with the wall, or is at rest but for round-off.
+  [[nodiscard]] bool is_sheared(const Sample<D>& at, double strain, double size) const {
+    const Physics<D>& physics = flow_->physics();
+    return strain * size > 0.05 * flow_->level->penalties.scales.speed &&
+           physics.density() * physics.viscosity() * strain > 1e-9 * std::abs(at.pressure);
+  }
 
   [[nodiscard]] Means means(int body) const {
     const double area = sums_(0, body);
-    const Vec<4> mean = sums_.col(body) / (area > 0 ? area : 1);
-    return {area, mean[1], mean[2], mean[3]};
+    const Vec<4> mean = sums_.col(body).template head<4>() / (area > 0 ? area : 1);
+    const double at_tips = sums_(4, body);
+    return {area, mean[1], mean[2], mean[3], at_tips > 0 ? sums_(5, body) / at_tips : 0};
   }
 
   [[nodiscard]] const std::string& name_of(int body) const {
