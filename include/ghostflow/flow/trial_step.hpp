@@ -163,8 +163,15 @@ class TrialStep {
   }
 
   void solve(const BodyStep<D>& bodies, FactorUse use) {
-    if (!solve_with_contacts(stage_->solver, bodies, *overlaps_, time_step_, use, *trial_)) {
+    const auto [is_settled, closest] =
+        solve_with_contacts(stage_->solver, bodies, *overlaps_, time_step_, use, *trial_);
+    if (!is_settled) {
       warnings_->note_unsettled_contacts(trial_->level->time());
+    }
+    // A gap is known only to a small share of a cell, and a body may be placed right at the contact's.
+    if (const bool is_first_step = trial_->level->time() < 1.5 * time_step_;
+        is_first_step && closest.gap_share < 0.9) {
+      warnings_->note_close_start(physics().problem.bodies[closest.body].name, closest.gap_share);
     }
   }
 

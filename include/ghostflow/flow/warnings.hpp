@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <cstdio>
 #include <functional>
@@ -72,6 +73,16 @@ class Warnings {
     });
   }
 
+  void note_close_start(const std::string& body, double gap_share) {
+    once(Topic::close_start, [&] {
+      return fmt::format(
+          "The free body \"{}\" starts at {:.0f}% of the contact gap from another wall. So contact eases it "
+          "away, with a push that no real wall would give. Start it farther off, refine there, or lower "
+          "contact_gap.",
+          body, 100 * std::max(0.0, gap_share));
+    });
+  }
+
   void note_cell_cap(double time, int cap, double relief) {
     once(Topic::cell_cap, [&] {
       return fmt::format(
@@ -123,6 +134,7 @@ class Warnings {
     touch,
     least_shear,
     contacts,
+    close_start,
     cell_cap,
     shortest_step
   };

@@ -189,6 +189,34 @@ TEST_CASE("a free body outside the mesh is reported") {
   CHECK_THAT(warnings.said[0], Contains("\"leaf\" has no wall in the fluid"));
 }
 
+TEST_CASE("a free body that starts within the contact gap is reported, since contact moves it") {
+  const auto mesh = gf::box_mesh<2>({0, 0}, {1, 1}, 0.04);
+  const gf::Velocity<2> stream{{1, 0}};
+  Warnings warnings;
+  const auto rise_in_stream = [&](double gap, double contact_gap) {
+    warnings.said.clear();
+    gf::Settings settings = warnings.settings(0.01);
+    settings.contact_gap = contact_gap;
+    gf::Solver<2> solver(
+        mesh,
+        {.fluid = {.viscosity = 1},
+         .boundaries = {{"left", stream}, {"right", stream}, {"top", gf::Slip{}}, {"bottom", gf::Slip{}}},
+         .bodies = {{.name = "bead",
+                     .shape = gf::ball<2>({0.5, 0.2 + gap}, 0.2),
+                     .dynamics = gf::Dynamics<2>{.density = 1, .velocity = {1, 0}}}}},
+        settings);
+    gf::run(solver, 0.03);
+    return solver.kinematics("bead").velocity.y();
+  };
+  CHECK(rise_in_stream(0.03, 0.06) > 0.01);
+  REQUIRE(warnings.said.size() == 1);
+  CHECK_THAT(warnings.said[0], Contains("\"bead\" starts at 50% of the contact gap"));
+  for (const double contact_gap : {0.02, 0.03}) {
+    CHECK(std::abs(rise_in_stream(0.03, contact_gap)) < 1e-3);
+    CHECK(warnings.said.empty());
+  }
+}
+
 TEST_CASE("coarse cells at a thin tip are reported, unless the fluid is at rest there") {
   const gf::Shape<2> plate = gf::sheet({{-0.5, 0}, {0.5, 0}});
   Warnings warnings;

@@ -6,6 +6,7 @@
 #include <ghostflow/core/ranks.hpp>
 #include <ghostflow/core/vec.hpp>
 #include <ghostflow/flow/state/body_state.hpp>
+#include <limits>
 #include <utility>
 #include <vector>
 
@@ -28,26 +29,31 @@ struct Contact {
 
   std::vector<Term> terms{};
   double slack = 0;
-  int body = 0;  ///< a free one of the two
+  int body = 0;                                                ///< a free one of the two
+  double gap_share = std::numeric_limits<double>::infinity();  ///< the gap over that at which bodies stop
 };
 
 /// Those of all ranks.
 inline std::vector<Contact> gather(const Ranks& ranks, const std::vector<Contact>& own) {
   struct Head {
     double slack;
+    double gap_share;
     int body;
     int terms;
   };
   std::vector<Head> heads;
   std::vector<Contact::Term> terms;
   for (const Contact& contact : own) {
-    heads.push_back({contact.slack, contact.body, count(contact.terms)});
+    heads.push_back({contact.slack, contact.gap_share, contact.body, count(contact.terms)});
     terms.insert(terms.end(), contact.terms.begin(), contact.terms.end());
   }
   terms = ranks.gather(std::move(terms));
   std::vector<Contact> all;
   for (auto next = terms.begin(); const Head& head : ranks.gather(std::move(heads))) {
-    all.push_back({.terms = {next, next + head.terms}, .slack = head.slack, .body = head.body});
+    all.push_back({.terms = {next, next + head.terms},
+                   .slack = head.slack,
+                   .body = head.body,
+                   .gap_share = head.gap_share});
     next += head.terms;
   }
   return all;

@@ -30,12 +30,16 @@ void solve_in_vacuum(const BodyEquations& laws, Solution<D>& solution) {
   solution.state.tail(laws.load.size()) = scales.cwiseProduct(factor.solve(scales.cwiseProduct(laws.load)));
 }
 
+struct ContactOutcome {
+  bool is_settled;
+  Contact closest;
+};
+
 /// Solves a time level for the fluid and the free bodies: once, and again only if a contact begins or ends.
-/// Returns whether the contacts have settled.
 template <int D>
-[[nodiscard]] bool solve_with_contacts(LevelSolver<D>& solver, const BodyStep<D>& bodies,
-                                       const StartingOverlaps<D>& overlaps, double time_step, FactorUse use,
-                                       Solution<D>& solution) {
+[[nodiscard]] ContactOutcome solve_with_contacts(LevelSolver<D>& solver, const BodyStep<D>& bodies,
+                                                 const StartingOverlaps<D>& overlaps, double time_step,
+                                                 FactorUse use, Solution<D>& solution) {
   constexpr int most_solves = 6;
   const Level<D>& level = *solution.level;
   const double speed = std::max(level.speeds.wall(), level.speeds.reference());
@@ -45,6 +49,7 @@ template <int D>
                                 speed, time_step);
   const BodyEquations laws = bodies.equations();
   std::vector<Contact> contacts = solver.effort().clock.time(Work::geometry, [&] { return search.find(); });
+  const Contact closest = contacts.empty() ? Contact{} : std::ranges::min(contacts, {}, &Contact::gap_share);
   bodies.add_stops(contacts);
   ContactLaw law(std::move(contacts), bodies.rough_resistance(laws), bodies.last_contact());
   const auto solve = [&](bool is_strict) {
@@ -71,7 +76,7 @@ template <int D>
   solution.bodies = bodies.corrected(unknowns, law.push(unknowns));
   bodies.require_smooth_loads(solution.bodies, speed);
   solution.predicted = bodies.predicted();
-  return solves < most_solves || !law.revise(unknowns, 1e-3 * speed);
+  return {.is_settled = solves < most_solves || !law.revise(unknowns, 1e-3 * speed), .closest = closest};
 }
 
 }  // namespace ghostflow::detail
