@@ -189,17 +189,35 @@ TEST_CASE("two sheets that meet end to end have the force of one, with no spike 
   CHECK(miss < 0.02);
 }
 
-TEST_CASE("a round nose whose two sides part puts no spike into short steps") {
-  // Under three cells of thickness the nose is cut as a polygon, and does have spikes.
-  const double radius = GENERATE(0.17, 0.22);
-  const auto forces = force_history(flapping(gf::capsule<2>({-0.5, 0}, {0.5, 0}, radius), 0.002), 400);
+/// The lift's largest distance from the mean of its neighbours in time, over its peak.
+double kink_share(const std::vector<Point>& forces) {
   double kink = 0;
   double peak = 0;
-  for (int i = 100; i + 1 < 400; ++i) {
+  for (std::size_t i = 100; i + 1 < forces.size(); ++i) {
     kink = std::max(kink, std::abs(forces[i + 1].y() - 2 * forces[i].y() + forces[i - 1].y()) / 2);
     peak = std::max(peak, std::abs(forces[i].y()));
   }
-  CHECK(kink < 0.02 * peak);
+  return kink / peak;
+}
+
+TEST_CASE("a round nose whose two sides part puts no spike into short steps") {
+  // Under three cells of thickness the nose is cut as a polygon, and does have spikes.
+  const double radius = GENERATE(0.17, 0.22);
+  CHECK(kink_share(force_history(flapping(gf::capsule<2>({-0.5, 0}, {0.5, 0}, radius), 0.002), 400)) < 0.02);
+}
+
+TEST_CASE("a round nose puts no spike into short steps where a flap starts at its centre") {
+  const gf::Motion<2> heave = gf::oscillation<2>({.amplitude = {0, 0.4}, .frequency = 0.25});
+  gf::Solver<2> solver(gf::box_mesh<2>({-1.2, -1.1}, {1.5, 1.1}, 0.1),
+                       {.fluid = {.viscosity = 0.02},
+                        .boundaries = {{"left", gf::Velocity<2>{{1, 0}}},
+                                       {"right", gf::Outflow{}},
+                                       {"top", gf::Slip{}},
+                                       {"bottom", gf::Slip{}}},
+                        .bodies = {{"body", gf::capsule<2>({-0.6, 0}, {0, 0}, 0.17), heave},
+                                   {"flap", gf::sheet({{0, 0}, {0.7, 0}}), heave}}},
+                       {.time_step = 0.002, .on_warning = [](const std::string&) {}});
+  CHECK(kink_share(force_history(std::move(solver), 400)) < 0.02);
 }
 
 TEST_CASE("a run with a moving sheet resumes as if unbroken, also on a mesh that follows") {

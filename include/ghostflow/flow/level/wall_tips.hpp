@@ -12,7 +12,8 @@
 namespace ghostflow::detail {
 
 /// The corners of all bodies, and the smooth rims and round noses of thin ones. An end that lies on another
-/// wall, as at a joint or a root, is no tip: the two sides stay apart there.
+/// wall, as at a joint or a root, is no tip: the two sides stay apart there. A round nose is one wherever
+/// it is wet, since its nodes split and merge whatever is joined to it.
 template <int D>
 class WallTips {
  public:
@@ -67,7 +68,7 @@ class WallTips {
           const auto strength = [&](double further) {
             return rim.share * rule(std::sqrt(squared) / size + further, rim.bluntest);
           };
-          const bool may_be_buried = near.size() > 1 && strength(0) > own;
+          const bool may_be_buried = !rim.is_nose && near.size() > 1 && strength(0) > own;
           own = std::max(own,
                          strength(may_be_buried ? farthest_cells * burial(body, rim.point, size, near) : 0));
         }
@@ -86,6 +87,7 @@ class WallTips {
     int body;
     double share = 1;
     double bluntest = 0;  ///< the most thickness, in cells, that widens its reach
+    bool is_nose = false;
   };
 
   static constexpr double farthest_cells = 6.5;  // no rule reaches so far from a rim
@@ -166,8 +168,10 @@ class WallTips {
         if (const double share = fade_out(radius / size - widest_nose); share > 0) {
           // A curved shell is no nose, and must stay tight.
           const double depth = placement.level_sets().solid_depth(x + radius * bend.normal, size);
-          noses.push_back({in_tile(x + radius * bend.normal, wall.body), wall.body,
-                           share * fade_out(1 - 2 * depth / radius)});
+          noses.push_back({.point = in_tile(x + radius * bend.normal, wall.body),
+                           .body = wall.body,
+                           .share = share * fade_out(1 - 2 * depth / radius),
+                           .is_nose = true});
         }
       }
     }
