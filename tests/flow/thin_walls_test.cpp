@@ -217,7 +217,8 @@ TEST_CASE("a round nose puts no spike into short steps where a flap starts at it
                         .bodies = {{"body", gf::capsule<2>({-0.6, 0}, {0, 0}, 0.17), heave},
                                    {"flap", gf::sheet({{0, 0}, {0.7, 0}}), heave}}},
                        {.time_step = 0.002, .on_warning = [](const std::string&) {}});
-  CHECK(kink_share(force_history(std::move(solver), 400)) < 0.02);
+  const auto forces = force_history(std::move(solver), 400);
+  CHECK(kink_share(forces) < 0.02);
 }
 
 TEST_CASE("a run with a moving sheet resumes as if unbroken, also on a mesh that follows") {
