@@ -170,8 +170,9 @@ class TrialStep {
     }
     // A gap is known only to a small share of a cell, and a body may be placed right at the contact's.
     if (const bool is_first_step = trial_->level->time() < 1.5 * time_step_;
-        is_first_step && closest.gap_share < 0.9) {
-      warnings_->note_close_start(physics().problem.bodies[closest.body].name, closest.gap_share);
+        is_first_step && closest.gap_share() < 0.9) {
+      warnings_->note_close_start(physics().problem.bodies[closest.body].name, closest.gap,
+                                  closest.least_gap);
     }
   }
 

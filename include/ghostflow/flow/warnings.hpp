@@ -11,6 +11,7 @@
 #include <ghostflow/flow/checks/leak_report.hpp>
 #include <ghostflow/flow/checks/motion_checks.hpp>
 #include <ghostflow/flow/checks/noise_survey.hpp>
+#include <ghostflow/flow/checks/overlap_report.hpp>
 #include <ghostflow/flow/checks/structure_reports.hpp>
 #include <ghostflow/flow/checks/viscosity_report.hpp>
 #include <ghostflow/flow/checks/wall_reports.hpp>
@@ -73,13 +74,14 @@ class Warnings {
     });
   }
 
-  void note_close_start(const std::string& body, double gap_share) {
+  void note_close_start(const std::string& body, double gap, double least_gap) {
     once(Topic::close_start, [&] {
       return fmt::format(
-          "The free body \"{}\" starts at {:.0f}% of the contact gap from another wall. So contact eases it "
-          "away, with a push that no real wall would give. Start it farther off, refine there, or lower "
-          "contact_gap.",
-          body, 100 * std::max(0.0, gap_share));
+          "The free body \"{}\" starts {:.2g} from another wall, and contact keeps it {:.2g} away. So it is "
+          "pushed off, and until then its motion and its forces are false. Start it at least that far off, "
+          "or "
+          "refine there.",
+          body, std::max(0.0, gap), least_gap);
     });
   }
 
@@ -135,6 +137,7 @@ class Warnings {
     least_shear,
     contacts,
     close_start,
+    slight_overlap,
     cell_cap,
     shortest_step
   };
@@ -206,6 +209,7 @@ void Warnings<D>::check_start(const Placement<D>& placement) {
       warn(report);
     }
   }
+  once(Topic::slight_overlap, [&] { return slight_overlap_report(placement); });
   once(Topic::cut_beam, [&] { return cut_beam_report(placement); });
 }
 

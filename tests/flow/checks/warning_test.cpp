@@ -210,11 +210,38 @@ TEST_CASE("a free body that starts within the contact gap is reported, since con
   };
   CHECK(rise_in_stream(0.03, 0.06) > 0.01);
   REQUIRE(warnings.said.size() == 1);
-  CHECK_THAT(warnings.said[0], Contains("\"bead\" starts at 50% of the contact gap"));
+  CHECK_THAT(warnings.said[0],
+             Contains("\"bead\" starts 0.03 from another wall, and contact keeps it 0.06 away"));
   for (const double contact_gap : {0.02, 0.03}) {
     CHECK(std::abs(rise_in_stream(0.03, contact_gap)) < 1e-3);
     CHECK(warnings.said.empty());
   }
+}
+
+TEST_CASE("a free body that only just overlaps a floor is reported, and one that is half in it is not") {
+  const auto mesh = gf::box_mesh<2>({0, 0}, {1, 1}, 0.05);
+  const double floor = GENERATE(0.0, 0.21);
+  const auto reports_at = [&](double height) {
+    gf::Problem<2> problem{
+        .fluid = {.viscosity = 1},
+        .boundaries = all_sides(mesh),
+        .bodies = {{.name = "block",
+                    .shape = gf::box<2>({0.3, floor + height}, {0.7, floor + height + 0.4}),
+                    .dynamics = gf::Dynamics<2>{.density = 2}}},
+        .start = gf::Rest{}};
+    if (floor > 0) {
+      problem.bodies.push_back({"floor", gf::box<2>({-1, -1}, {2, floor})});
+    }
+    Warnings warnings;
+    const gf::Solver<2> solver(mesh, problem, warnings.settings(0.01));
+    return std::ranges::count_if(warnings.said, [](const std::string& said) {
+      return said.find("pass right through") != std::string::npos;
+    });
+  };
+  CHECK(reports_at(-0.02) + reports_at(-0.035) >
+        0);  // a floor body shows only where the overlap holds a vertex
+  CHECK(reports_at(-0.2) == 0);
+  CHECK(reports_at(0.03) == 0);
 }
 
 TEST_CASE("coarse cells at a thin tip are reported, unless the fluid is at rest there") {

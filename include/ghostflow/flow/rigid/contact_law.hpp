@@ -27,24 +27,28 @@ struct Contact {
     return sum;
   }
 
+  [[nodiscard]] double gap_share() const { return gap / least_gap; }
+
   std::vector<Term> terms{};
   double slack = 0;
-  int body = 0;                                                ///< a free one of the two
-  double gap_share = std::numeric_limits<double>::infinity();  ///< the gap over that at which bodies stop
+  int body = 0;  ///< a free one of the two
+  double gap = std::numeric_limits<double>::infinity();
+  double least_gap = 1;  ///< at which the bodies stop
 };
 
 /// Those of all ranks.
 inline std::vector<Contact> gather(const Ranks& ranks, const std::vector<Contact>& own) {
   struct Head {
     double slack;
-    double gap_share;
+    double gap;
+    double least_gap;
     int body;
     int terms;
   };
   std::vector<Head> heads;
   std::vector<Contact::Term> terms;
   for (const Contact& contact : own) {
-    heads.push_back({contact.slack, contact.gap_share, contact.body, count(contact.terms)});
+    heads.push_back({contact.slack, contact.gap, contact.least_gap, contact.body, count(contact.terms)});
     terms.insert(terms.end(), contact.terms.begin(), contact.terms.end());
   }
   terms = ranks.gather(std::move(terms));
@@ -53,7 +57,8 @@ inline std::vector<Contact> gather(const Ranks& ranks, const std::vector<Contact
     all.push_back({.terms = {next, next + head.terms},
                    .slack = head.slack,
                    .body = head.body,
-                   .gap_share = head.gap_share});
+                   .gap = head.gap,
+                   .least_gap = head.least_gap});
     next += head.terms;
   }
   return all;

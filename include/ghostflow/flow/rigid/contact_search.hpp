@@ -223,7 +223,8 @@ class ContactSearch {
         std::max(braking_steps * time_step_, least / (speed_ + physics_->viscosity() / least));
     Contact contact{.slack = std::max((gap - least) / braking_time, -parting_share * speed_),
                     .body = point.body,
-                    .gap_share = gap / least};
+                    .gap = gap,
+                    .least_gap = least};
     add_side(point.body, point.x, common, own, contact);
     if (obstacle.index >= 0) {
       add_side(obstacle.index, point.x, -common, -obstacle.normal, contact);

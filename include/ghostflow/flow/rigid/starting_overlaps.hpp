@@ -18,6 +18,8 @@ class StartingOverlaps {
  public:
   /// The cosine of the angle within which two walls face each other.
   static constexpr double facing = 0.9;
+  /// How deep a body must reach to overlap something.
+  static constexpr double least_cells = 0.01;
 
   StartingOverlaps() = default;
 
@@ -77,7 +79,7 @@ class StartingOverlaps {
     std::vector<int> bodies;
     for (const int body : placement.level_sets().bodies_near(vertex)) {
       if (const double depth = placement.level_sets().body_distance(body, vertex);
-          depth > 0 && depth > 0.01 * size_at(placement.spaces().mesh, vertex)) {
+          depth > 0 && depth > least_cells * size_at(placement.spaces().mesh, vertex)) {
         bodies.push_back(body);
       }
     }
