@@ -219,7 +219,7 @@ TEST_CASE("a free body that starts within the contact gap is reported, since con
 }
 
 TEST_CASE("a free body that only just overlaps a floor is reported, and one that is half in it is not") {
-  const auto mesh = gf::box_mesh<2>({0, 0}, {1, 1}, 0.05);
+  const auto mesh = gf::box_mesh<2>({0, 0}, {1, 1}, 0.05, {.lattice = gf::Lattice::squares});
   const double floor = GENERATE(0.0, 0.21);
   const auto reports_at = [&](double height) {
     gf::Problem<2> problem{
@@ -238,8 +238,7 @@ TEST_CASE("a free body that only just overlaps a floor is reported, and one that
       return said.find("pass right through") != std::string::npos;
     });
   };
-  CHECK(reports_at(-0.02) + reports_at(-0.035) >
-        0);  // a floor body shows only where the overlap holds a vertex
+  CHECK(reports_at(-0.015) == 1);
   CHECK(reports_at(-0.2) == 0);
   CHECK(reports_at(0.03) == 0);
 }
