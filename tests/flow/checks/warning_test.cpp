@@ -224,10 +224,15 @@ TEST_CASE("a free body that only just overlaps a floor is reported, and one that
   const auto reports_at = [&](double height) {
     gf::Problem<2> problem{
         .fluid = {.viscosity = 1},
-        .boundaries = all_sides(mesh),
-        .bodies = {{.name = "block",
-                    .shape = gf::box<2>({0.3, floor + height}, {0.7, floor + height + 0.4}),
-                    .dynamics = gf::Dynamics<2>{.density = 2}}},
+        .boundaries = {{"left", gf::Outflow{}},
+                       {"right", gf::Outflow{}},
+                       {"top", gf::Slip{}},
+                       {"bottom", gf::Slip{}}},
+        .bodies = {{.name = "bead",
+                    .shape = gf::ball<2>({0.5, floor + height + 0.2}, 0.2),
+                    .dynamics = gf::Dynamics<2>{.mass = 0.25,
+                                                .inertia = 0.005,
+                                                .centre_of_mass = Point(0.5, floor + height + 0.2)}}},
         .start = gf::Rest{}};
     if (floor > 0) {
       problem.bodies.push_back({"floor", gf::box<2>({-1, -1}, {2, floor})});
